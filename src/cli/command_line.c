@@ -66,6 +66,7 @@ typedef enum {
     OPTION_AT,
     OPTION_FILL,
     OPTION_DROP,
+    OPTION_NO_FENCE,
     OPTION_VERBOSE,
     OPTION_REPAIR,
     OPTION_STATE,
@@ -116,6 +117,8 @@ static const Option options[OPTION_COUNT] = {
     [OPTION_FILL] = {"fill", "F=EXPR", "give field F this value where it has none; repeatable",
                      MIGRATE, 0},
     [OPTION_DROP] = {"drop", NULL, "drop what the new spec has no place for", MIGRATE, 0},
+    [OPTION_NO_FENCE] = {"no-fence", NULL, "on MySQL, make no triggers to keep other writers out",
+                         MIGRATE, 0},
     [OPTION_VERBOSE] = {"verbose", NULL, "print each statement before it runs", MIGRATE, 0},
     [OPTION_REPAIR] = {"repair", "POLICY", "cascade (the default), any or mentioned", EVERY, 0},
     [OPTION_STATE] = {"state", "SIG", "the state signature, or none; inferred by default", EVERY,
@@ -355,6 +358,7 @@ static const char *read_values(Invocation *invocation, const Command *command, c
     invocation->dry_run = values[OPTION_DRY_RUN];
     invocation->fills = words->fills;
     invocation->drop = values[OPTION_DROP];
+    invocation->no_fence = values[OPTION_NO_FENCE];
     invocation->verbose = values[OPTION_VERBOSE];
 
     if (!invocation->db && (command->bit & (AUDIT | MIGRATE | IMPORT | EXPORT)))

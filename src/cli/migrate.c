@@ -108,6 +108,12 @@ static List *all_changes(const Invocation *invocation, const MigrationReport *re
     return changes;
 }
 
+/* Its semicolons would end it early in MySQL's client. */
+static bool is_mysql_block(const char *statement)
+{
+    return g_regex_match_simple("^CREATE (OR REPLACE )?(PROCEDURE|TRIGGER) ", statement, 0, 0);
+}
+
 static void print_success(const Invocation *invocation, const MigrationReport *report)
 {
     const List *changes = all_changes(invocation, report);
@@ -127,8 +133,7 @@ static void print_success(const Invocation *invocation, const MigrationReport *r
     EACH(char, change, changes)
         printf("%s%s\n", comment, change);
     EACH(char, statement, invocation->dry_run ? report->sql : NULL)
-        printf(g_str_has_prefix(statement, "CREATE PROCEDURE") ? "DELIMITER //\n%s//\nDELIMITER ;\n"
-                                                               : "%s;\n",
+        printf(is_mysql_block(statement) ? "DELIMITER //\n%s//\nDELIMITER ;\n" : "%s;\n",
                statement);
     if (!report->stale)
         printf("%sThe database is up to date.\n", comment);
@@ -152,27 +157,23 @@ ExitStatus command_migrate(const Invocation *invocation)
     if (status != EXIT_OK)
         return status;
 
-    List *given = list_new(invocation->pool);
-    Diagnostics *diagnostics = diagnostics_new(invocation->pool);
-    EACH(char, text, invocation->fills)
-        list_add(given, migration_read_values(compilation->model, diagnostics, text));
-    if (list_has(given, NULL))
-        return report_errors(invocation, diagnostics);
-
     MigrationRequest request = {
         .program = compilation->program,
         .layout =
             layout_new(compilation->model, plan_lookups(compilation->plan), invocation->prefix),
         .library = database.library,
         .source = database.source,
-        .given = given,
+        .fills = invocation->fills,
         .dry_run = invocation->dry_run,
         .may_drop = invocation->drop,
+        .unfenced = invocation->no_fence,
         .log = invocation->verbose ? log_statement : NULL};
     const MigrationReport *report = migrate(&request);
+    if (report->diagnostics)
+        return report_errors(invocation, report->diagnostics);
     if (report->status != ALCHEMY_OK)
         return (report->status == ALCHEMY_IMPOSSIBLE ? refuse : fail)(invocation, report);
-    if (report->same_data && !report->resumed && list_count(given) > 0)
+    if (report->same_data && !report->resumed && list_count(invocation->fills) > 0)
         fputs("alchemy: warning: --fill is ignored, since no signature, field or constraint has "
               "changed\n",
               stderr);

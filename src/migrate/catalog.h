@@ -10,14 +10,8 @@ int64_t catalog_last_id(Connection *connection, const FormerTable *table);
 void catalog_set_last_id(const Connection *connection, List *script, const Table *table,
                          int64_t last);
 
-/* The columns, indexes, triggers and the like that somebody else has added to the table, each as
- * `index by_date`. */
-List *catalog_extras(Connection *connection, const Former *former, const FormerTable *table);
-
-/* Adds the statements that give a new table the owner of the record, and the privileges of `old`,
- * which may be NULL. Only PostgreSQL forgets them with the table. */
-void catalog_pass_privileges(Connection *connection, List *script, const Layout *layout,
-                             const Table *table, const FormerTable *old);
+/* The query, with the name for each @. */
+const char *about_table(Pool *pool, const char *query, const char *name);
 
 /* The tables of a MySQL database whose names start so. */
 List *catalog_tables_from(Connection *connection, const char *start);

@@ -74,14 +74,26 @@ void connection_run(Connection *connection, const char *format, ...)
     check(connection, send(connection, sql, (Statement){0}));
 }
 
-void connection_note(Connection *connection, const char *sql)
+static const char *in_dialect(const Connection *connection, const char *sql)
 {
     Text adapted = {.allocator = alchemy_make_allocator(NULL, NULL)};
     alchemy_adapt(&adapted, sql, (alchemy_dialect)connection->dialect);
     if (adapted.failed)
         g_error("out of memory");
-    list_add(connection->written, pool_strdup(connection->pool, alchemy_text_string(&adapted)));
+    const char *text = pool_strdup(connection->pool, alchemy_text_string(&adapted));
     alchemy_text_free(&adapted);
+    return text;
+}
+
+void connection_note(Connection *connection, const char *sql)
+{
+    list_add(connection->written, in_dialect(connection, sql));
+}
+
+void connection_command(Connection *connection, const char *sql)
+{
+    if (connection_ok(connection))
+        check(connection, alchemy_command(connection->db, in_dialect(connection, sql)));
 }
 
 void connection_write(Connection *connection, const char *format, ...)

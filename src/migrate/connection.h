@@ -36,6 +36,8 @@ void connection_run(Connection *connection, const char *format, ...) G_GNUC_PRIN
 void connection_note(Connection *connection, const char *sql);
 /* Both. */
 void connection_write(Connection *connection, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Runs a statement that MySQL cannot prepare. */
+void connection_command(Connection *connection, const char *sql);
 /* Runs a statement that may have run before: what it adds may exist, and what it drops be gone. */
 void connection_repeat(Connection *connection, const char *sql);
 

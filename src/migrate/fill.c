@@ -5,13 +5,10 @@
  * field of a `one sig`, as it would in a new database. Both add the tuples that hold a new atom. */
 #include "migrate/migration.h"
 
-#include "emit/outline.h"
 #include "emit/sql/sql.h"
 #include "emit/text.h"
-#include "model/build.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 typedef struct {
     const Part *part;
@@ -22,78 +19,6 @@ typedef struct {
     bool by_name;             /* the last column holds an atom's name */
     int64_t missing;          /* how many tuples it found the last time */
 } Fill;
-
-/* ---- Reading --fill ---- */
-
-static Relation *find_relation(const Model *model, const char *name)
-{
-    EACH(Relation, relation, model->relations)
-        if (strcmp(relation->name, name) == 0 ||
-            strcmp(recorded_name(model->pool, relation), name) == 0)
-            return relation;
-    return NULL;
-}
-
-/* How many of the part's columns the selection leaves to the owner; -1 if it does not fit. */
-static int fit(const Part *part, const Selection *selection, bool by_name)
-{
-    int skipped = part->shape.arity - selection->shape.arity;
-    if (skipped != 0 && (skipped != 1 || part->relation->kind != RELATION_FIELD))
-        return -1;
-    for (int i = skipped; i < part->shape.arity; i++) {
-        const Sig *given = selection->shape.columns[i - skipped]->sort;
-        const Sig *wanted = part->shape.columns[i]->sort;
-        bool named = by_name && i == part->shape.arity - 1;
-        if (named ? given->kind != SIG_STRING || wanted->kind != SIG_ATOMS : given != wanted)
-            return -1;
-    }
-    return skipped;
-}
-
-static bool fits_any(const Relation *relation, const Selection *selection, bool by_name)
-{
-    EACH(Part, part, relation->parts)
-        if (fit(part, selection, by_name) >= 0)
-            return true;
-    return false;
-}
-
-GivenValues *migration_read_values(Model *model, Diagnostics *diagnostics, const char *text)
-{
-    Pool *pool = model->pool;
-    const Source *source =
-        source_new(pool, "--fill", pool_own(pool, g_utf8_make_valid(text, -1), g_free));
-    int equals = (int)strcspn(source->text, "=");
-    Span name = {source, 0, equals}, value = {source, equals + 1, (int)source->length};
-    if (!source->text[equals]) {
-        diagnose(diagnostics, SEVERITY_ERROR, name, "write FIELD=EXPRESSION, as in balance=0");
-        return NULL;
-    }
-    const char *wanted = g_strstrip(pool_printf(pool, "%.*s", equals, source->text));
-    Relation *relation = find_relation(model, wanted);
-    if (!relation || (relation->kind == RELATION_EXTENT && !relation->owner->parent)) {
-        diagnose(diagnostics, SEVERITY_ERROR, name,
-                 "the spec has no field, subset or subsignature '%s'; where fields share a name, "
-                 "write Sig.field",
-                 wanted);
-        return NULL;
-    }
-    const Routine *query = model_expression(model, diagnostics, value);
-    const Action *action = query ? normalize_query(model, diagnostics, query) : NULL;
-    if (!action)
-        return NULL;
-    bool fits = action->kind == ACTION_FUNCTION;
-    EACH(Selection, selection, action->selections)
-        fits =
-            fits && (fits_any(relation, selection, false) || fits_any(relation, selection, true));
-    if (!fits) {
-        diagnose(diagnostics, SEVERITY_ERROR, value, "this does not have the type of %s", wanted);
-        return NULL;
-    }
-    GivenValues *given = POOL_NEW(pool, GivenValues);
-    *given = (GivenValues){source->text, relation, action->selections};
-    return given;
-}
 
 /* ---- Planning ---- */
 
@@ -138,8 +63,8 @@ static void add_given(Migration *migration, const GivenValues *given, const Sele
 {
     Pool *pool = migration->pool;
     const Relation *relation = given->relation;
-    bool by_name = !fits_any(relation, selection, false);
-    int skipped = fit(part, selection, by_name);
+    bool by_name = !given_fits_any(relation, selection, false);
+    int skipped = given_fit(part, selection, by_name);
     if (skipped < 0)
         return;
     Fill *fill = add_fill(migration, part);
@@ -163,7 +88,7 @@ static void add_given(Migration *migration, const GivenValues *given, const Sele
 static const char *allowance(const Migration *migration, const Part *part, bool of_init)
 {
     Pool *pool = migration->pool;
-    EACH(GivenValues, given, migration->request->given)
+    EACH(GivenValues, given, migration->given)
         if (given->relation == part->relation)
             return NULL;
     if (part->relation->kind == RELATION_EXTENT)
@@ -215,8 +140,8 @@ void plan_fills(Migration *migration)
 {
     const Program *program = migration->request->program;
     migration->fills = list_new(migration->pool);
-    EACH(GivenValues, given, migration->request->given)
-        EACH(Selection, selection, given->selections)
+    EACH(GivenValues, given, migration->given)
+        EACH(Selection, selection, given->query->selections)
             EACH(Part, part, given->relation->parts)
                 add_given(migration, given, selection, part);
     EACH(Rule, rule, program->init)
@@ -246,9 +171,25 @@ static const char *column_list(Pool *pool, int count)
     return join_strings(pool, columns, ", ");
 }
 
+typedef struct {
+    const Migration *migration;
+    const GivenValues *given;
+} Supplier;
+
+static const char *supply_old_tuples(void *data, const Part *part, View view)
+{
+    (void)view;
+    const Supplier *supplier = data;
+    return given_old_tuples(supplier->migration, supplier->given, part);
+}
+
 static Sql select_fill(const Migration *migration, const Fill *fill)
 {
-    SqlTarget target = {.layout = migration->after, .dialect = migration->connection->dialect};
+    Supplier supplier = {migration, fill->given};
+    SqlTarget target = {.layout = migration->after,
+                        .dialect = migration->connection->dialect,
+                        .relation = fill->given ? supply_old_tuples : NULL,
+                        .data = &supplier};
     Sql sql = sql_select(&target, fill->variables, fill->formula, false);
     if (sql.text)
         sql.text = pool_printf(migration->pool, "SELECT %s FROM (%s) f WHERE %s",
@@ -329,6 +270,6 @@ void run_fills(Migration *migration)
     EACH(Fill, fill, migration->fills)
         if (fill->given)
             run_given(migration, fill);
-    if (list_count(migration->request->given) > 0)
+    if (list_count(migration->given) > 0)
         run_rules(migration);
 }

@@ -65,11 +65,13 @@ static FormerSig *add_sig(Reading *reading, const char *name, SigKind kind)
 
 static void add_relation(Reading *reading, const char *name, const char *label, FormerSig *owner)
 {
+    const json_t *field = json_object_get(json_object_get(reading->meaning, "fields"), name);
     FormerRelation *relation = POOL_NEW(reading->pool, FormerRelation);
     *relation = (FormerRelation){
         .name = pool_strdup(reading->pool, name),
         .label = label,
         .was = optional_text(reading, json_object_get(reading->layout, "was"), name),
+        .required = json_is_true(json_object_get(field, "required")),
         .owner = owner,
         .parts = list_new(reading->pool)};
     reading->damaged |= !owner;
@@ -134,7 +136,10 @@ static void read_tables(Reading *reading)
                           .definition = text_of(reading, json_object_get(object, "definition")),
                           .sequence = optional_text(reading, object, "sequence"),
                           .columns = texts_of(reading, json_object_get(object, "columns")),
-                          .keys = texts_of(reading, json_object_get(object, "keys"))};
+                          .keys = texts_of(reading, json_object_get(object, "keys")),
+                          .optional = list_new(reading->pool)};
+        if (table->sequence)
+            list_add(table->optional, "name");
         list_add(reading->former->tables, table);
     }
 }
@@ -159,6 +164,8 @@ static void read_part(Reading *reading, const json_t *object)
         reading->damaged |= !part->sigs[i] || !part->sigs[i]->sort;
     }
     list_add(part->relation->parts, part);
+    if (part->table->sequence && part->arity == 2 && !part->relation->required)
+        list_add(part->table->optional, part->columns[1]);
     if (!part->relation->label && part->relation->owner->kind == SIG_ATOMS)
         part->relation->owner->table = part->table;
 }
@@ -185,7 +192,8 @@ Former *former_read(Connection *connection, const char *record_table)
 {
     Pool *pool = connection->pool;
     Former *former = POOL_NEW(pool, Former);
-    *former = (Former){.removals = list_new(pool),
+    *former = (Former){.record_table = record_table,
+                       .removals = list_new(pool),
                        .sigs = list_new(pool),
                        .relations = list_new(pool),
                        .tables = list_new(pool)};

@@ -12,6 +12,7 @@ typedef struct {
     const char *definition; /* a digest */
     const char *sequence;   /* of a signature's table */
     List *columns, *keys;   /* char: the names of its columns, and of its constraints */
+    List *optional;         /* char: the columns that the spec lets be NULL */
     bool kept;              /* it serves the new spec as it is */
 } FormerTable;
 
@@ -37,12 +38,14 @@ struct FormerRelation {
     const char *name;  /* `Sig` or `Sig.field` */
     const char *label; /* of a field; NULL for a signature's own atoms */
     const char *was;   /* what @was said of it, or NULL */
+    bool required;     /* a field that is `one` or `some` */
     FormerSig *owner;
     List *parts;   /* FormerPart */
     Relation *now; /* or NULL */
 };
 
 typedef struct {
+    const char *record_table;
     const char *data_digest, *routine_digest;
     bool facts_held;
     List *removals;  /* char: the statement that drops each plain index */
@@ -58,6 +61,13 @@ Former *former_read(Connection *connection, const char *record_table);
 FormerSig *former_sig(const Former *former, const char *name);
 FormerRelation *former_relation(const Former *former, const char *name);
 FormerTable *former_table(const Former *former, const char *name);
+
+/* What starts the name of all that a migration makes for its own use. No name of a layout has a
+ * `$`. */
+static inline const char *scratch_prefix(Pool *pool, const char *record_table)
+{
+    return pool_printf(pool, "%s$", record_table);
+}
 
 static inline bool former_within(const FormerSig *sig, const FormerSig *ancestor)
 {

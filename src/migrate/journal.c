@@ -37,6 +37,15 @@ Journal journal_load(Connection *connection, const char *record_table)
     return journal;
 }
 
+/* Unlike the other statements, a RENAME cannot run twice. */
+static bool has_renamed(Connection *connection, const char *statement)
+{
+    if (!g_str_has_prefix(statement, "RENAME"))
+        return false;
+    g_auto(GStrv) pieces = g_strsplit(statement, "\"", 3);
+    return pieces[1] && !connection_has_table(connection, pieces[1]);
+}
+
 void journal_finish(Connection *connection, const Journal *journal)
 {
     for (int i = journal->done; i < list_count(journal->statements); i++) {
@@ -44,7 +53,8 @@ void journal_finish(Connection *connection, const Journal *journal)
         bool writes_rows = g_str_has_prefix(statement, "INSERT");
         if (writes_rows)
             connection_run(connection, "START TRANSACTION");
-        connection_repeat(connection, statement);
+        if (i > journal->done || !has_renamed(connection, statement))
+            connection_repeat(connection, statement);
         if (i + 1 < list_count(journal->statements))
             connection_run(connection, "UPDATE \"%s\" SET journal_done = %d WHERE id = 1",
                            journal->record_table, i + 1);

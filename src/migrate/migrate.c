@@ -33,6 +33,7 @@ static bool plan(Migration *migration)
     if (!report->same_data) {
         plan_atoms(migration);
         plan_routes(migration);
+        read_given(migration);
         plan_fills(migration);
     }
     choose_tables(migration);
@@ -108,16 +109,30 @@ static void begin(const Migration *migration)
                                  migration->layout->bookkeeping));
 }
 
+/* Keeps other writers from the tables that go, since what they stored would be lost. True if there
+ * was one more to lock: the plan may have missed what was stored in it. */
+static bool lock_more_tables(const Migration *migration, List *locked)
+{
+    int known = list_count(locked);
+    EACH(FormerTable, table, migration->former->tables) {
+        if (table->kept || has_text(locked, table->name))
+            continue;
+        list_add(locked, table->name);
+        apply(migration,
+              pool_printf(migration->pool, "LOCK TABLE \"%s\" IN EXCLUSIVE MODE", table->name));
+    }
+    return list_count(locked) > known;
+}
+
 static void migrate_in_one_transaction(Migration *migration)
 {
     begin(migration);
-    if (!plan(migration))
-        return;
-    /* What another writer stored between the copy and the drop would be lost. */
-    EACH(FormerTable, table, migration->former->tables)
-        if (!table->kept && migration->connection->dialect == DIALECT_POSTGRES)
-            apply(migration,
-                  pool_printf(migration->pool, "LOCK TABLE \"%s\" IN EXCLUSIVE MODE", table->name));
+    List *locked = list_new(migration->pool);
+    do {
+        if (!plan(migration))
+            return;
+    } while (migration->connection->dialect == DIALECT_POSTGRES &&
+             lock_more_tables(migration, locked));
     create_scratch_tables(migration);
     if (!rehearse(migration))
         return;
@@ -137,8 +152,9 @@ static void drop_scratch_tables(const Migration *migration)
     Connection tidying = *migration->connection;
     tidying.status = ALCHEMY_OK;
     connection_run(&tidying, "ROLLBACK");
-    const List *tables =
-        catalog_tables_from(&tidying, staging_prefix(migration->pool, migration->layout));
+    remove_fences(&tidying, migration->layout->bookkeeping);
+    const List *tables = catalog_tables_from(
+        &tidying, scratch_prefix(migration->pool, migration->layout->bookkeeping));
     EACH(char, table, tables)
         connection_run(&tidying, "DROP TABLE IF EXISTS \"%s\"", table);
     if (!connection_ok(&tidying))
@@ -159,6 +175,8 @@ static bool stage_under_lock(Migration *migration)
 {
     Connection *connection = migration->connection;
     create_scratch_tables(migration);
+    if (!migration->request->unfenced)
+        raise_fences(migration);
     List *made = list_new(migration->pool);
     EACH(Table, table, migration->staged)
         list_add(made, table->name);

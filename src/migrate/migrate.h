@@ -8,20 +8,14 @@
 #include <alchemy/library.h>
 #include <jansson.h>
 
-/* Values that the user gives for a field or a signature. */
-typedef struct {
-    const char *text; /* as it was written */
-    Relation *relation;
-    List *selections; /* Selection: whole tuples, or what follows each owner */
-} GivenValues;
-
 typedef struct {
     const Program *program;
     const Layout *layout; /* with the indexes of the plans */
     const alchemy_library *library;
     alchemy_source source;
-    List *given; /* GivenValues */
+    const List *fills; /* char: each `FIELD=EXPRESSION` */
     bool dry_run, may_drop;
+    bool unfenced;      /* no other writer is running, so MySQL needs no triggers to keep one out */
     alchemy_logger log; /* or NULL */
 } MigrationRequest;
 
@@ -38,19 +32,17 @@ typedef struct {
      * drop them. */
     alchemy_status status;
     const char *message;
-    bool stale;       /* the database was not up to date */
-    bool same_data;   /* only the operations had changed */
-    bool resumed;     /* an earlier migration was unfinished */
-    bool unfinished;  /* a failure has left this one so */
-    bool facts_wait;  /* the facts have yet to hold for the first time */
-    List *changes;    /* char */
-    List *losses;     /* Evidence */
-    List *violations; /* Evidence */
-    List *sql;        /* char: the statements that write, in the database's dialect */
+    Diagnostics *diagnostics; /* if a fill has an error; else NULL */
+    bool stale;               /* the database was not up to date */
+    bool same_data;           /* only the operations had changed */
+    bool resumed;             /* an earlier migration was unfinished */
+    bool unfinished;          /* a failure has left this one so */
+    bool facts_wait;          /* the facts have yet to hold for the first time */
+    List *changes;            /* char */
+    List *losses;             /* Evidence */
+    List *violations;         /* Evidence */
+    List *sql;                /* char: the statements that write, in the database's dialect */
 } MigrationReport;
-
-/* Reads `FIELD=EXPRESSION`. NULL after an error. */
-GivenValues *migration_read_values(Model *model, Diagnostics *diagnostics, const char *text);
 
 /* The report lives in the model's pool. */
 MigrationReport *migrate(const MigrationRequest *request);

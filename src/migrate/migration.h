@@ -35,6 +35,13 @@ typedef struct {
     const Flow *flows[MAX_ARITY]; /* NULL for Int and String */
 } Route;
 
+/* Values that the user gives for a field or a signature. */
+typedef struct {
+    const char *text; /* as it was written */
+    Relation *relation;
+    const Action *query; /* its selections are whole tuples, or what follows each owner */
+} GivenValues;
+
 typedef struct {
     Pool *pool;
     const MigrationRequest *request;
@@ -48,6 +55,7 @@ typedef struct {
     List *singletons;  /* Singleton */
     int64_t *last_ids; /* by Sig.index, for a sort: the highest that was ever given out */
     List *routes;      /* Route */
+    List *given;       /* GivenValues */
     List *fills;       /* private to fill.c */
 
     /* The state after: `layout` again, where a staged table has its scratch table's name. */
@@ -89,17 +97,48 @@ const char *former_condition(const Migration *migration, const FormerSig *sig);
 /* routes.c */
 
 void plan_routes(Migration *migration);
+/* False for atoms that stay atoms of their signature: they go by their flows alone. */
+bool needs_routes(const FormerRelation *old);
+/* NULL if no tuple could take it. */
+Route *route_between(const Migration *migration, const FormerPart *from, const Part *to);
 /* Route: those that lead to the part. */
 List *routes_to(const Migration *migration, const Part *part);
-/* SQL about the row `t` of the former table: whether it takes the route, and a new value. */
+/* SQL about the row `t` of the former table: whether it holds a tuple of the part, and a value;
+ * whether it takes the route, and a new value. */
+const char *former_presence(const Migration *migration, const FormerPart *part);
+const char *former_column(Pool *pool, const FormerPart *part, int column);
 const char *route_condition(const Migration *migration, const Route *route);
 const char *route_value(const Migration *migration, const Route *route, int column);
 /* A SELECT of the tuples that take any of the routes, in the columns c1, c2 and so on. */
 const char *routes_select(const Migration *migration, const List *routes);
+
+/* tables.c */
+
 /* Decides which tables are kept, and makes `after`. */
 void choose_tables(Migration *migration);
+/* The old table that most of the new one's rows come from, or NULL. */
+const FormerTable *forerunner(const Migration *migration, const Table *table);
+/* Whether each of its rows will have the same key, in a table of the same name. */
+bool keys_stay(const Migration *migration, const FormerTable *old);
+
+/* privileges.c */
+
+/* Adds the statements that give a new PostgreSQL table its forerunner's owner and privileges. */
+void pass_privileges(const Migration *migration, List *script, const Table *table);
+/* Those on a table that goes which no new table will have, each as `grant of SELECT to ann`. */
+List *lost_privileges(const Migration *migration, const FormerTable *old);
+
+/* losses.c */
+
 /* Reports all that the migration would drop. */
 void find_losses(Migration *migration);
+
+/* fence.c, for MySQL */
+
+/* Makes every writer of a table that goes wait for the record's lock, and fail once the record
+ * says that a migration has begun. */
+void raise_fences(const Migration *migration);
+void remove_fences(Connection *connection, const char *record_table);
 
 /* stage.c */
 
@@ -108,8 +147,17 @@ void stage_rows(Migration *migration);
 /* Adds tuples, in the columns c1, c2 and so on, to a staged part. A column that has a value keeps
  * it, and an atom joins only a signature that extends its own. */
 void stage_tuples(Migration *migration, const Part *part, const char *select);
-/* What starts the name of each scratch table. No name of a layout has a `$`. */
-const char *staging_prefix(Pool *pool, const Layout *layout);
+
+/* given.c */
+
+void read_given(Migration *migration);
+/* How many of the part's columns the selection leaves to the owner; -1 if it does not fit. With
+ * `by_name`, its last column is to hold the names of atoms. */
+int given_fit(const Part *part, const Selection *selection, bool by_name);
+bool given_fits_any(const Relation *relation, const Selection *selection, bool by_name);
+/* A SELECT in parentheses, if the part stands for old tuples; else NULL. */
+const char *given_old_tuples(const Migration *migration, const GivenValues *given,
+                             const Part *part);
 
 /* fill.c */
 

@@ -11,6 +11,8 @@
 #include "migrate/catalog.h"
 #include "model/build.h"
 
+#include <string.h>
+
 typedef struct {
     Migration *migration;
     Pool *pool;
@@ -72,18 +74,7 @@ static void drop_old_tables(const Script *script)
             list_add(script->statements, pool_printf(pool, "DROP TABLE IF EXISTS %s", name));
 }
 
-/* The old table that most of the new one's rows come from, or NULL. */
-static const FormerTable *forerunner(const Migration *migration, const Table *table)
-{
-    EACH(Flow, flow, migration->flows)
-        if (flow->to == table->sig)
-            return flow->from->table;
-    EACH(Route, route, migration->routes)
-        if (route->to == table->part)
-            return route->from->table;
-    return NULL;
-}
-
+/* On MySQL others could write to it while it is being filled, so it gets its name last. */
 static void make_table(const Script *script, const Table *table)
 {
     Pool *pool = script->pool;
@@ -92,17 +83,27 @@ static void make_table(const Script *script, const Table *table)
     EACH(Column, column, table->columns)
         list_add(names, pool_printf(pool, "\"%s\"", column->name));
     const char *columns = join_strings(pool, names, ", ");
-    list_add(statements, schema_create_table(script->layout, script->dialect, table));
-    list_add(statements,
-             pool_printf(pool, "INSERT INTO \"%s\" (%s)\n    SELECT %s FROM \"%s\"", table->name,
-                         columns, columns, table_after(migration, table)->name));
+    const char *staged = table_after(migration, table)->name;
+    const char *definition = schema_create_table(script->layout, script->dialect, table);
+    Table made = *table;
+    if (script->dialect == DIALECT_MYSQL) {
+        made.name = pool_printf(pool, "%s$", staged);
+        definition = pool_printf(pool, "CREATE TABLE IF NOT EXISTS \"%s\" %s", made.name,
+                                 strchr(definition, '('));
+    }
+    list_add(statements, definition);
+    list_add(statements, pool_printf(pool, "INSERT INTO \"%s\" (%s)\n    SELECT %s FROM \"%s\"",
+                                     made.name, columns, columns, staged));
     if (table->sig)
-        catalog_set_last_id(migration->connection, statements, table,
+        catalog_set_last_id(migration->connection, statements, &made,
                             migration->last_ids[table->sig->index]);
-    catalog_pass_privileges(migration->connection, statements, script->layout, table,
-                            forerunner(migration, table));
-    if (script->dialect == DIALECT_POSTGRES)
+    if (script->dialect == DIALECT_MYSQL)
+        list_add(statements,
+                 pool_printf(pool, "RENAME TABLE \"%s\" TO \"%s\"", made.name, table->name));
+    if (script->dialect == DIALECT_POSTGRES) {
+        pass_privileges(migration, statements, table);
         list_add(statements, pool_printf(pool, "ANALYZE \"%s\"", table->name));
+    }
 }
 
 /* New ones come first, since MySQL wants an index for each foreign key at all times. */

@@ -5,11 +5,6 @@
 
 #include <inttypes.h>
 
-const char *staging_prefix(Pool *pool, const Layout *layout)
-{
-    return pool_printf(pool, "%s$", layout->bookkeeping);
-}
-
 static bool holds_text(const Column *column)
 {
     return !column->sig || column->sig->kind == SIG_STRING;

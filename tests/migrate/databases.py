@@ -38,6 +38,7 @@ SCHEMAS = {
             WHERE table_schema = DATABASE();
         SELECT table_name, constraint_name, check_clause FROM information_schema.check_constraints
             WHERE constraint_schema = DATABASE();
+        SELECT trigger_name FROM information_schema.triggers WHERE trigger_schema = DATABASE();
         SELECT routine_name, md5(routine_definition) FROM information_schema.routines
             WHERE routine_schema = DATABASE()""",
 }
@@ -86,17 +87,27 @@ class Database:
         return {each: " ".join(sorted("->".join(map(str, row)) for row in answer.get("value", [])))
                 for each, answer in zip(expressions, answers)}
 
+    def client(self, text):
+        """The command that runs the SQL on a server."""
+        if self.kind == "postgres":
+            return ["psql", "-XqAt", "-F\t", "-d", self.url, "-c", text]
+        address, socket = self.url.split("?socket=")
+        return ["mariadb", "--no-defaults", f"--socket={socket}", "--user=root", "-NB",
+                address.rsplit("/", 1)[1], "-e", text]
+
     def sql(self, text):
         """The rows as lines, with tabs between the columns."""
         if self.kind == "sqlite":
             with closing(sqlite3.connect(self.url.removeprefix("sqlite:"))) as connection:
                 connection.isolation_level = None
                 return ["\t".join(map(str, row)) for row in connection.execute(text)]
-        if self.kind == "postgres":
-            return output_of(["psql", "-XqAt", "-F\t", "-d", self.url, "-c", text]).splitlines()
-        address, socket = self.url.split("?socket=")
-        return output_of(["mariadb", "--no-defaults", f"--socket={socket}", "--user=root", "-NB",
-                          address.rsplit("/", 1)[1], "-e", text]).splitlines()
+        return output_of(self.client(text)).splitlines()
 
     def schema(self):
         return sorted(self.sql(SCHEMAS[self.kind]))
+
+
+def filled(kind, case):
+    database = Database(kind)
+    database.run(case.old, case.script)
+    return database

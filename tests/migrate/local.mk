@@ -6,4 +6,5 @@ EXTRA_DIST += \
     tests/migrate/databases.py \
     tests/migrate/run \
     tests/migrate/test_changes.py \
+    tests/migrate/test_extras.py \
     tests/migrate/test_interruptions.py

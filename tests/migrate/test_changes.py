@@ -5,7 +5,7 @@ import subprocess
 import unittest
 
 from cases import CASES, LIBRARY
-from databases import EVERYTHING, KINDS, Database
+from databases import EVERYTHING, KINDS, Database, filled
 
 
 def tuples_of(report):
@@ -15,12 +15,6 @@ def tuples_of(report):
         tuples = found.setdefault(name, set())
         tuples.update("->".join(map(str, row)) for row in item["tuples"])
     return {name: " ".join(sorted(tuples)) for name, tuples in found.items()}
-
-
-def filled(kind, case, options=()):
-    database = Database(kind, options)
-    database.run(case.old, case.script)
-    return database
 
 
 class Changes(unittest.TestCase):
@@ -106,12 +100,6 @@ class Changes(unittest.TestCase):
         self.assertEqual(database.schema(), twin.schema())
         self.assertEqual(*(each.show(LIBRARY.new, list(LIBRARY.shows)) for each in (database, twin)))
 
-    def check_privileges(self, kind):
-        database = filled(kind, LIBRARY)
-        database.sql("GRANT SELECT ON person TO PUBLIC")
-        database.report("migrate", LIBRARY.new, *LIBRARY.options)
-        self.assertEqual(database.sql("SELECT has_table_privilege('public', 'member', 'SELECT')"), ["t"])
-
     def test_bad_input(self):
         database = filled("sqlite", LIBRARY)
         before = database.schema()
@@ -136,4 +124,3 @@ for each in CASES:
 add("old_program", KINDS, Changes.check_old_program)
 add("neighbours", KINDS if EVERYTHING else [], Changes.check_neighbours)
 add("printed_sql", ["sqlite"], Changes.check_printed_sql)
-add("privileges", ["postgres"], Changes.check_privileges)
