@@ -2,7 +2,7 @@
 #include "cli/syntax.h"
 
 #include "cli/report.h"
-#include "types/program.h"
+#include "types/spec.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -24,7 +24,7 @@ ExitStatus check_syntax(const Invocation *invocation)
     if (status != EXIT_OK)
         return status;
     Diagnostics *diagnostics = diagnostics_new(invocation->pool);
-    if (!program_load(invocation->pool, diagnostics, invocation->spec, NULL))
+    if (!spec_load(invocation->pool, diagnostics, invocation->spec, NULL))
         return report_errors(invocation, diagnostics);
     diagnostics_print(diagnostics, stderr);
     if (invocation->json)

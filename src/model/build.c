@@ -12,14 +12,14 @@ static const char *spec_name(Pool *pool, const char *path)
     return name;
 }
 
-static Origin *origin_new(Program *program, ModelOptions options)
+static Origin *origin_new(Spec *spec, ModelOptions options)
 {
-    Pool *pool = program->pool;
+    Pool *pool = spec->pool;
     Origin *origin = POOL_NEW(pool, Origin);
     Model *model = POOL_NEW(pool, Model);
     *model = (Model){
         .pool = pool,
-        .name = spec_name(pool, program->root->source->path),
+        .name = spec_name(pool, spec->root->source->path),
         .policy = options.policy,
         .sigs = list_new(pool),
         .relations = list_new(pool),
@@ -36,7 +36,7 @@ static Origin *origin_new(Program *program, ModelOptions options)
         .pool = pool,
         .diagnostics = diagnostics_new(pool),
         .options = options,
-        .program = program,
+        .spec = spec,
         .model = model,
         .sigs = pool_table(pool, NULL, NULL),
         .fields = list_new(pool),
@@ -66,22 +66,22 @@ static void translate_paragraphs(Origin *origin)
     declared_translate(origin);
     facts_translate(origin);
     routines_translate(origin);
-    EACH(AnalyzerCommand, command, origin->program->commands)
+    EACH(AnalyzerCommand, command, origin->spec->commands)
         origin_add_paragraph(origin, (Paragraph){command->keyword, command->name,
                                                  command->paragraph, BECAME_SKIPPED, NULL, NULL});
     g_ptr_array_sort_with_data(origin->model->paragraphs, compare_paragraphs,
-                               (void *)origin->program->root->source);
+                               (void *)origin->spec->root->source);
 }
 
-static Model *translate(Program *program, Diagnostics *diagnostics, ModelOptions options)
+static Model *translate(Spec *spec, Diagnostics *diagnostics, ModelOptions options)
 {
     static void (*const steps[])(Origin *) = {
         schema_declare,       routines_draft, idiom_infer,   schema_apply_idiom,
         translate_paragraphs, auxiliary_omit, schema_finish,
     };
-    if (!program)
+    if (!spec)
         return NULL;
-    Origin *origin = origin_new(program, options);
+    Origin *origin = origin_new(spec, options);
     for (size_t i = 0; i < G_N_ELEMENTS(steps) && origin->diagnostics->errors == 0; i++)
         steps[i](origin);
     EACH(Diagnostic, item, origin->diagnostics->items)
@@ -91,10 +91,10 @@ static Model *translate(Program *program, Diagnostics *diagnostics, ModelOptions
 
 Model *model_load(Pool *pool, Diagnostics *diagnostics, const char *path, ModelOptions options)
 {
-    return translate(program_load(pool, diagnostics, path, NULL), diagnostics, options);
+    return translate(spec_load(pool, diagnostics, path, NULL), diagnostics, options);
 }
 
 Model *model_build(Pool *pool, Diagnostics *diagnostics, const Source *source, ModelOptions options)
 {
-    return translate(program_check(pool, diagnostics, source), diagnostics, options);
+    return translate(spec_check(pool, diagnostics, source), diagnostics, options);
 }

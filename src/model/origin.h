@@ -9,7 +9,7 @@
 #include "model/build.h"
 #include "model/expr.h"
 #include "model/shape.h"
-#include "types/program.h"
+#include "types/spec.h"
 
 /* A field that is stored. */
 typedef struct {
@@ -35,7 +35,7 @@ typedef struct Origin {
     Pool *pool;
     Diagnostics *diagnostics;
     ModelOptions options;
-    Program *program;
+    Spec *spec;
     Model *model;
 
     GHashTable *sigs;    /* Signature to Sig */

@@ -58,9 +58,9 @@ static bool has_required_descendant(const Signature *signature)
 /* The root's signatures keep their names. Another module's is `alias_Name` if the name recurs. */
 static const char *sig_name(Origin *origin, const Signature *signature, GHashTable *taken)
 {
-    if (signature->module == origin->program->root)
+    if (signature->module == origin->spec->root)
         return signature->name;
-    EACH(Signature, other, origin->program->signatures) {
+    EACH(Signature, other, origin->spec->signatures) {
         if (other != signature && strcmp(other->name, signature->name) == 0) {
             char *name =
                 pool_printf(origin->pool, "%s_%s", signature->module->alias, signature->name);
@@ -222,19 +222,19 @@ static void qualify_shared_names(Origin *origin)
 
 void schema_declare(Origin *origin)
 {
-    Program *program = origin->program;
+    Spec *spec = origin->spec;
     GHashTable *taken = pool_table(origin->pool, g_str_hash, g_str_equal);
-    origin->model->integers = add_sig(origin, program->integers, "Int", SIG_INT);
-    origin->model->strings = add_sig(origin, program->strings, "String", SIG_STRING);
-    EACH(Signature, signature, program->signatures)
+    origin->model->integers = add_sig(origin, spec->integers, "Int", SIG_INT);
+    origin->model->strings = add_sig(origin, spec->strings, "String", SIG_STRING);
+    EACH(Signature, signature, spec->signatures)
         g_hash_table_add(taken, (void *)signature->name);
-    EACH(Signature, signature, program->signatures)
+    EACH(Signature, signature, spec->signatures)
         declare_sig(origin, signature, taken);
-    EACH(Signature, signature, program->signatures) {
+    EACH(Signature, signature, spec->signatures) {
         if (!signature_is_alias(signature))
             declare_extent(origin, signature, origin_sig(origin, signature));
     }
-    EACH(Signature, signature, program->signatures) {
+    EACH(Signature, signature, spec->signatures) {
         EACH(Field, field, signature->fields) {
             if (!field->defined)
                 declare_field(origin, field, origin_sig(origin, signature));

@@ -8,11 +8,11 @@
 
 static Signature *signature_of(const Origin *origin, const Sig *sig)
 {
-    EACH(Signature, signature, origin->program->signatures) {
+    EACH(Signature, signature, origin->spec->signatures) {
         if (origin_sig(origin, signature) == sig)
             return signature;
     }
-    return sig->kind == SIG_INT ? origin->program->integers : origin->program->strings;
+    return sig->kind == SIG_INT ? origin->spec->integers : origin->spec->strings;
 }
 
 static Type type_of(const Origin *origin, int arity, const List *shapes)
@@ -26,9 +26,9 @@ static Type type_of(const Origin *origin, int arity, const List *shapes)
     return (Type){arity, list_count(shapes), products};
 }
 
-static bool spec_declares(const Program *program, const char *name)
+static bool spec_declares(const Spec *spec, const char *name)
 {
-    EACH(Signature, signature, program->signatures) {
+    EACH(Signature, signature, spec->signatures) {
         if (strcmp(signature->name, name) == 0)
             return true;
         EACH(Field, field, signature->fields) {
@@ -36,7 +36,7 @@ static bool spec_declares(const Program *program, const char *name)
                 return true;
         }
     }
-    EACH(Function, function, program->functions) {
+    EACH(Function, function, spec->functions) {
         if (!function->module->source->built_in && strcmp(function->name, name) == 0)
             return true;
     }
@@ -62,7 +62,7 @@ static Expr *draft_text(Origin *origin, Diagnostics *diagnostics, Span span, con
     Drafter drafter = {.origin = origin, .site = span, .timeless = timeless};
     List *bindings = list_new(origin->pool);
     EACH(Var, var, variables) {
-        if (spec_declares(origin->program, var->name))
+        if (spec_declares(origin->spec, var->name))
             continue;
         Binding *binding = POOL_NEW(origin->pool, Binding);
         *binding = (Binding){var->name, span, type_of(origin, var->arity, var->shapes)};
@@ -71,7 +71,7 @@ static Expr *draft_text(Origin *origin, Diagnostics *diagnostics, Span span, con
     }
     if (timeless)
         retype_fields(origin, true);
-    const Term *term = program_check_term(origin->program, diagnostics, span, bindings);
+    const Term *term = spec_check_term(origin->spec, diagnostics, span, bindings);
     if (timeless)
         retype_fields(origin, false);
     origin->drafted_size = 0;

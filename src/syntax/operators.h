@@ -9,7 +9,7 @@ typedef enum {
     QUANTITY_SOME,
 } Quantity;
 
-/* The comments name the members of Term (types/program.h) that each kind uses. There is no node
+/* The comments name the members of Term (types/spec.h) that each kind uses. There is no node
  * for `!=`, `not in` and the like, which are TERM_NOT of a comparison, nor for `f ; g`, which is
  * `f and after g`. An integer is a set of one Int: arithmetic and `<` sum each operand first. */
 typedef enum {

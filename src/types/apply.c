@@ -212,8 +212,8 @@ static Term *term_next(Checker *checker, Span span, Signature *order)
 /* NULL, with no report, unless the name is built in. */
 static Term *built_in_constant(Checker *checker, Use use)
 {
-    Signature *integers = checker->program->integers;
-    Signature *signature = lookup_built_in(checker->program, use.text);
+    Signature *integers = checker->spec->integers;
+    Signature *signature = lookup_built_in(checker->spec, use.text);
     if (signature)
         return term_signature(checker, use.span, signature);
     if (strcmp(use.text, "seq/Int") == 0)
@@ -360,7 +360,7 @@ static Draft *apply_built_in(Checker *checker, const Scope *scope, const Node *n
 
     /* The primitives of order are about the module's parameter, or else about integers. */
     bool total = node->op == TERM_TOTAL;
-    Signature *order = checker->program->integers;
+    Signature *order = checker->spec->integers;
     if (!total && list_count(scope->module->arguments) > 0)
         order = list_at(scope->module->arguments, 0);
     if (node->op == TERM_NEXT)

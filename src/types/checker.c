@@ -82,17 +82,17 @@ Binding *binding_new(Checker *checker, const char *name, Span span, Type type)
     return binding;
 }
 
-static Program *program_new(Pool *pool)
+static Spec *spec_new(Pool *pool)
 {
-    Program *program = POOL_NEW(pool, Program);
-    *program = (Program){.pool = pool,
-                         .modules = list_new(pool),
-                         .signatures = list_new(pool),
-                         .functions = list_new(pool),
-                         .facts = list_new(pool),
-                         .assertions = list_new(pool),
-                         .commands = list_new(pool)};
-    return program;
+    Spec *spec = POOL_NEW(pool, Spec);
+    *spec = (Spec){.pool = pool,
+                   .modules = list_new(pool),
+                   .signatures = list_new(pool),
+                   .functions = list_new(pool),
+                   .facts = list_new(pool),
+                   .assertions = list_new(pool),
+                   .commands = list_new(pool)};
+    return spec;
 }
 
 /* Errors in modules or in the hierarchy would only echo through the later phases. */
@@ -105,46 +105,45 @@ static void run_phases(Checker *checker, const Source *source)
     check_heritage(checker);
     if (checker->failed)
         return;
-    EACH(Module, module, checker->program->modules) {
+    EACH(Module, module, checker->spec->modules) {
         EACH(Member, member, module->names->members)
             if (member->kind == MEMBER_FIELD)
                 check_field(checker, member);
         check_field_names(checker, module);
     }
-    EACH(Module, module, checker->program->modules)
+    EACH(Module, module, checker->spec->modules)
         check_paragraphs(checker, module);
 }
 
-Program *program_check(Pool *pool, Diagnostics *diagnostics, const Source *source)
+Spec *spec_check(Pool *pool, Diagnostics *diagnostics, const Source *source)
 {
     Checker checker = {.pool = pool,
                        .diagnostics = diagnostics,
-                       .program = program_new(pool),
+                       .spec = spec_new(pool),
                        .signature_members = list_new(pool)};
     int earlier = list_count(diagnostics->items);
     run_phases(&checker, source);
     diagnostics_sort(diagnostics, earlier);
-    return checker.failed ? NULL : checker.program;
+    return checker.failed ? NULL : checker.spec;
 }
 
-Program *program_load(Pool *pool, Diagnostics *diagnostics, const char *path, bool *unreadable)
+Spec *spec_load(Pool *pool, Diagnostics *diagnostics, const char *path, bool *unreadable)
 {
     const char *problem = NULL;
     const Source *source = source_read(pool, path, &problem, unreadable);
     if (source)
-        return program_check(pool, diagnostics, source);
+        return spec_check(pool, diagnostics, source);
     diagnose(diagnostics, SEVERITY_ERROR, (Span){0}, "cannot read %s: %s", path, problem);
     return NULL;
 }
 
-Term *program_check_term(Program *program, Diagnostics *diagnostics, Span text,
-                         const List *bindings)
+Term *spec_check_term(Spec *spec, Diagnostics *diagnostics, Span text, const List *bindings)
 {
-    const Node *node = parse_expression(program->pool, diagnostics, text);
+    const Node *node = parse_expression(spec->pool, diagnostics, text);
     if (!node)
         return NULL;
-    Checker checker = {.pool = program->pool, .diagnostics = diagnostics, .program = program};
-    Scope *scope = scope_new(&checker, program->root);
+    Checker checker = {.pool = spec->pool, .diagnostics = diagnostics, .spec = spec};
+    Scope *scope = scope_new(&checker, spec->root);
     EACH(Binding, binding, bindings)
         scope = scope_bind(&checker, scope, binding);
     const Draft *draft = draft_node(&checker, scope, node);

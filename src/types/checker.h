@@ -74,7 +74,7 @@ typedef struct Namespace {
 typedef struct {
     Pool *pool;
     Diagnostics *diagnostics;
-    Program *program;
+    Spec *spec;
     List *signature_members; /* Member, by Signature.index; NULL when checking a lone term */
     bool failed;
     bool stopped; /* a limit was reached */
@@ -148,7 +148,7 @@ Member *declare_member(Checker *checker, Module *module, MemberKind kind, const 
                        const Item *item);
 List *lookup(Checker *checker, Module *from, const char *name);
 List *lookup_kind(Checker *checker, Module *from, const char *name, MemberKind kind);
-Signature *lookup_built_in(const Program *program, const char *name);
+Signature *lookup_built_in(const Spec *spec, const char *name);
 /* The one signature of that name. */
 Signature *resolve_signature(Checker *checker, Module *from, const Name *name);
 /* "; did you mean ...?" or "". `kinds` has a bit for each MemberKind to consider. */

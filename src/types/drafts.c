@@ -87,7 +87,7 @@ Term *check_integer(Checker *checker, const Scope *scope, const Node *node)
     const Draft *draft = draft_node(checker, scope, node);
     if (!draft)
         return NULL;
-    Type integers = checker->program->integers->type;
+    Type integers = checker->spec->integers->type;
     bool empty = draft->type.count == 0 && (arities_of(draft->type) & ARITY(1));
     if (!empty && !type_overlaps(draft->type, integers))
         return check_error(checker, node->span, "expected an integer, found %s",
@@ -214,7 +214,7 @@ static Term *check_binder(Checker *checker, const Scope *scope, const Node *node
     if (node->op == TERM_SUM || node->op == TERM_COMPREHENSION) {
         if (!binds_atoms(checker, node, declarations))
             return NULL;
-        type = node->op == TERM_SUM ? checker->program->integers->type
+        type = node->op == TERM_SUM ? checker->spec->integers->type
                                     : comprehension_type(checker, declarations);
     }
     if (!type_is_valid(type)) {
@@ -320,7 +320,7 @@ static Draft *draft_relational(Checker *checker, const Scope *scope, const Node 
 
 static Draft *draft_operator_node(Checker *checker, const Scope *scope, const Node *node)
 {
-    Type integer = checker->program->integers->type, univ = checker->program->univ->type;
+    Type integer = checker->spec->integers->type, univ = checker->spec->univ->type;
     switch (node->op) {
     case TERM_NONE:
         return draft_settled(checker, scope, node, check_relation, type_empty(ARITY(1)));
@@ -413,7 +413,7 @@ static Draft *draft_set(Checker *checker, const Scope *scope, const Node *node)
 static Draft *draft_literal(Checker *checker, const Node *node)
 {
     bool number = node->kind == NODE_NUMBER;
-    const Signature *sort = number ? checker->program->integers : checker->program->strings;
+    const Signature *sort = number ? checker->spec->integers : checker->spec->strings;
     Term literal = {number ? TERM_NUMBER : TERM_STRING, node->span, sort->type,
                     .number = node->number, .text = node->text};
     return draft_term(checker, term_new(checker, literal));

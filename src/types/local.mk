@@ -7,9 +7,9 @@ libcompiler_a_SOURCES += \
 	src/types/modules.c \
 	src/types/names.c \
 	src/types/paragraphs.c \
-	src/types/program.h \
 	src/types/resolve.c \
 	src/types/signatures.c \
+	src/types/spec.h \
 	src/types/terms.c \
 	src/types/type.c \
 	src/types/type.h

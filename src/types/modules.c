@@ -117,7 +117,7 @@ static Module *module_new(Loader *loader, const SyntaxTree *tree, const char *na
     for (int number = 2; g_hash_table_contains(loader->aliases, module->alias); number++)
         module->alias = pool_printf(pool, "%s%d", alias, number);
     g_hash_table_add(loader->aliases, (void *)module->alias);
-    list_add(loader->checker->program->modules, module);
+    list_add(loader->checker->spec->modules, module);
     return module;
 }
 
@@ -151,10 +151,10 @@ static Module *instantiate(Loader *loader, const SyntaxTree *tree, const Name *n
                            const char *alias, const List *arguments)
 {
     Checker *checker = loader->checker;
-    EACH(Module, module, checker->program->modules)
+    EACH(Module, module, checker->spec->modules)
         if (module->names->tree == tree && same_items(module->arguments, arguments))
             return module;
-    if (list_count(checker->program->modules) >= MAX_MODULES ||
+    if (list_count(checker->spec->modules) >= MAX_MODULES ||
         list_count(loader->stack) > MAX_MODULE_DEPTH) {
         check_error(checker, name->span, "too many modules: the limit is %d, opened %d deep",
                     MAX_MODULES, MAX_MODULE_DEPTH);
@@ -302,7 +302,7 @@ void load_modules(Checker *checker, const Source *root)
     const SyntaxTree *tree = parse_once(&loader, tree_key(pool, root->path), root);
     if (!tree)
         return;
-    Module *module = checker->program->root = module_new(&loader, tree, "this", "");
+    Module *module = checker->spec->root = module_new(&loader, tree, "this", "");
     /* Nobody gives the root its arguments, so its parameters are signatures of its own. */
     if (tree->header)
         EACH(Name, name, tree->header->names)

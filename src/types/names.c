@@ -123,9 +123,9 @@ List *lookup_kind(Checker *checker, Module *from, const char *name, MemberKind k
     return found;
 }
 
-Signature *lookup_built_in(const Program *program, const char *name)
+Signature *lookup_built_in(const Spec *spec, const char *name)
 {
-    Signature *built_ins[] = {program->univ, program->integers, program->strings};
+    Signature *built_ins[] = {spec->univ, spec->integers, spec->strings};
     for (size_t i = 0; i < G_N_ELEMENTS(built_ins); i++)
         if (strcmp(built_ins[i]->name, name) == 0)
             return built_ins[i];
@@ -134,7 +134,7 @@ Signature *lookup_built_in(const Program *program, const char *name)
 
 Signature *resolve_signature(Checker *checker, Module *from, const Name *name)
 {
-    Signature *built_in = lookup_built_in(checker->program, name->text);
+    Signature *built_in = lookup_built_in(checker->spec, name->text);
     if (built_in)
         return built_in;
     const List *found = lookup_kind(checker, from, name->text, MEMBER_SIGNATURE);
@@ -173,8 +173,8 @@ const char *name_hint(Checker *checker, const Scope *scope, const char *name, un
         }
     }
     if (kinds & 1U << MEMBER_SIGNATURE) {
-        list_add(names, checker->program->integers->name);
-        list_add(names, checker->program->strings->name);
+        list_add(names, checker->spec->integers->name);
+        list_add(names, checker->spec->strings->name);
     }
     return spelling_hint(checker->pool, word, names);
 }

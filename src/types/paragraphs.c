@@ -33,7 +33,7 @@ void declare_function(Checker *checker, Module *module, const Item *item)
                            .annotations = item->annotations};
     if (function->role != ORDERING_NONE)
         function->ordering = list_at(module->arguments, 0);
-    list_add(checker->program->functions, function);
+    list_add(checker->spec->functions, function);
 }
 
 void check_header(Checker *checker, Member *member)
@@ -114,12 +114,12 @@ static void check_command(Checker *checker, const Scope *scope, const Item *item
     AnalyzerCommand *command = POOL_NEW(checker->pool, AnalyzerCommand);
     *command = (AnalyzerCommand){item->kind == ITEM_RUN ? "run" : "check", name ? name->text : NULL,
                                  item->span};
-    list_add(checker->program->commands, command);
+    list_add(checker->spec->commands, command);
 }
 
 void check_paragraphs(Checker *checker, Module *module)
 {
-    Program *program = checker->program;
+    Spec *spec = checker->spec;
     const Scope *scope = scope_new(checker, module);
     const List *members = module->names->members;
     int next = 0; /* members are in the order of their items */
@@ -133,15 +133,15 @@ void check_paragraphs(Checker *checker, Module *module)
             if (member->kind == MEMBER_FUNCTION)
                 check_function(checker, member);
             else if (member->kind == MEMBER_SIGNATURE && item->body)
-                list_add(program->facts,
+                list_add(spec->facts,
                          check_fact(checker, signature_scope(checker, member->signature), item,
                                     item->body->outer));
         }
         if (item->kind == ITEM_FACT)
-            list_add(program->facts, check_fact(checker, scope, item, item->span));
+            list_add(spec->facts, check_fact(checker, scope, item, item->span));
         else if (item->kind == ITEM_ASSERTION)
-            list_add(program->assertions, check_fact(checker, scope, item, item->span));
-        else if ((item->kind == ITEM_RUN || item->kind == ITEM_CHECK) && module == program->root)
+            list_add(spec->assertions, check_fact(checker, scope, item, item->span));
+        else if ((item->kind == ITEM_RUN || item->kind == ITEM_CHECK) && module == spec->root)
             check_command(checker, scope, item);
     }
 }

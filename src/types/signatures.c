@@ -8,7 +8,7 @@ static Signature *signature_new(Checker *checker, const char *name, SignatureKin
     *signature = (Signature){.name = name,
                              .index = -1,
                              .kind = kind,
-                             .parent = kind == SIGNATURE_SUBSET ? NULL : checker->program->univ,
+                             .parent = kind == SIGNATURE_SUBSET ? NULL : checker->spec->univ,
                              .children = list_new(pool),
                              .supersets = list_new(pool),
                              .fields = list_new(pool)};
@@ -18,10 +18,10 @@ static Signature *signature_new(Checker *checker, const char *name, SignatureKin
 
 void declare_built_ins(Checker *checker)
 {
-    Program *program = checker->program;
-    program->univ = signature_new(checker, "univ", SIGNATURE_UNIV);
-    program->integers = signature_new(checker, "Int", SIGNATURE_INT);
-    program->strings = signature_new(checker, "String", SIGNATURE_STRING);
+    Spec *spec = checker->spec;
+    spec->univ = signature_new(checker, "univ", SIGNATURE_UNIV);
+    spec->integers = signature_new(checker, "Int", SIGNATURE_INT);
+    spec->strings = signature_new(checker, "String", SIGNATURE_STRING);
 }
 
 static void declare_fields(Checker *checker, Signature *owner, const Item *item,
@@ -66,9 +66,9 @@ Signature *declare_signature(Checker *checker, Module *module, const Name *name,
         signature_new(checker, name->text, subset ? SIGNATURE_SUBSET : SIGNATURE_PRIMITIVE);
     signature->span = signature->paragraph = name->span;
     signature->module = module;
-    signature->index = list_count(checker->program->signatures);
+    signature->index = list_count(checker->spec->signatures);
     signature->self = binding_new(checker, "this", name->span, signature->type);
-    list_add(checker->program->signatures, signature);
+    list_add(checker->spec->signatures, signature);
 
     Member *member = declare_member(checker, module, MEMBER_SIGNATURE, name, item);
     member->signature = signature;

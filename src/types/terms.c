@@ -59,13 +59,13 @@ Term *term_of_variable(Checker *checker, Span span, Binding *binding)
 
 Term *term_indices(Checker *checker, Span span)
 {
-    return term_new(checker, (Term){TERM_INDICES, span, .type = checker->program->integers->type});
+    return term_new(checker, (Term){TERM_INDICES, span, .type = checker->spec->integers->type});
 }
 
 Type operator_type(Checker *checker, TermKind op, Type a, Type b)
 {
     Pool *pool = checker->pool;
-    Type univ = checker->program->univ->type;
+    Type univ = checker->spec->univ->type;
     switch (op) {
     case TERM_UNION:
     case TERM_OVERRIDE:

@@ -3,7 +3,7 @@
 #ifndef TYPES_TYPE_H
 #define TYPES_TYPE_H
 
-#include "types/program.h"
+#include "types/spec.h"
 
 #define ARITY(n) (UINT32_C(1) << (n))
 #define FORMULA_ARITY ARITY(0)

@@ -1,6 +1,6 @@
 /* A libFuzzer harness for the spec reader: decoding, parsing, type checking and diagnostics. The
  * input's last line is also checked as a lone expression. docs/syntax.md says how to run it. */
-#include "types/program.h"
+#include "types/spec.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -38,34 +38,34 @@ static void inspect(Pool *pool, const Term *term)
         inspect(pool, declaration->bound);
 }
 
-static void inspect_program(const Program *program)
+static void inspect_spec(const Spec *typed)
 {
-    EACH(Signature, signature, program->signatures)
+    EACH(Signature, signature, typed->signatures)
         EACH(Field, field, signature->fields)
-            inspect(program->pool, field->declaration->bound);
-    EACH(Function, function, program->functions) {
+            inspect(typed->pool, field->declaration->bound);
+    EACH(Function, function, typed->functions) {
         require(function->body != NULL);
-        inspect(program->pool, function->body);
+        inspect(typed->pool, function->body);
     }
-    EACH(Fact, fact, program->facts) {
+    EACH(Fact, fact, typed->facts) {
         require(fact->body && fact->body->type.arity == 0);
-        inspect(program->pool, fact->body);
+        inspect(typed->pool, fact->body);
     }
 }
 
 static void check(Pool *pool, const Source *source, FILE *sink)
 {
     Diagnostics *diagnostics = diagnostics_new(pool);
-    Program *program = program_check(pool, diagnostics, source);
-    require((program == NULL) == (diagnostics->errors > 0));
-    if (program) {
-        inspect_program(program);
+    Spec *typed = spec_check(pool, diagnostics, source);
+    require((typed == NULL) == (diagnostics->errors > 0));
+    if (typed) {
+        inspect_spec(typed);
         Span line = source_span(source);
         const char *newline = strrchr(source->text, '\n');
         line.start = newline ? (int)(newline - source->text) : 0;
         if (g_str_has_prefix(source->text + line.start, "\n//"))
             line.start += (int)strlen("\n//");
-        const Term *term = program_check_term(program, diagnostics, line, NULL);
+        const Term *term = spec_check_term(typed, diagnostics, line, NULL);
         require((term == NULL) == (diagnostics->errors > 0));
         inspect(pool, term);
     }

@@ -25,20 +25,20 @@ const char *summary(const Diagnostics *diagnostics)
     return text->str;
 }
 
-Program *accepted(Pool *pool, const char *spec)
+Spec *accepted(Pool *pool, const char *spec)
 {
     Diagnostics *diagnostics = diagnostics_new(pool);
-    Program *program = program_check(pool, diagnostics, source_new(pool, "spec.als", spec));
-    if (!program || list_count(diagnostics->items) > 0)
+    Spec *typed = spec_check(pool, diagnostics, source_new(pool, "spec.als", spec));
+    if (!typed || list_count(diagnostics->items) > 0)
         fail_msg("%.500s\n%s", spec, summary(diagnostics));
-    return program;
+    return typed;
 }
 
 const char *complaints(Pool *pool, const char *spec)
 {
     Diagnostics *diagnostics = diagnostics_new(pool);
-    const Program *program = program_check(pool, diagnostics, source_new(pool, "spec.als", spec));
-    assert_int_equal(program == NULL, diagnostics->errors > 0);
+    const Spec *typed = spec_check(pool, diagnostics, source_new(pool, "spec.als", spec));
+    assert_int_equal(typed == NULL, diagnostics->errors > 0);
     return summary(diagnostics);
 }
 

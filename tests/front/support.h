@@ -2,7 +2,7 @@
 #ifndef TESTS_FRONT_SUPPORT_H
 #define TESTS_FRONT_SUPPORT_H
 
-#include "types/program.h"
+#include "types/spec.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -18,7 +18,7 @@ int pool_teardown(void **state);
 const char *summary(const Diagnostics *diagnostics);
 
 /* Fails the test unless the spec is accepted without a diagnostic. */
-Program *accepted(Pool *pool, const char *spec);
+Spec *accepted(Pool *pool, const char *spec);
 
 /* The summary of checking a spec. */
 const char *complaints(Pool *pool, const char *spec);

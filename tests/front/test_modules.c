@@ -12,7 +12,7 @@ static void remove_path(void *path)
 }
 
 /* Writes {name, text} pairs into a folder that goes with the pool, and loads the first. */
-static const char *load(Pool *pool, const char *const files[][2], Program **program)
+static const char *load(Pool *pool, const char *const files[][2], Spec **typed)
 {
     char *root = pool_own(pool, g_dir_make_tmp("alchemy \u00e9 XXXXXX", NULL), remove_path);
     assert_non_null(root);
@@ -23,7 +23,7 @@ static const char *load(Pool *pool, const char *const files[][2], Program **prog
         assert_true(g_file_set_contents(path, files[i][1], -1, NULL));
     }
     Diagnostics *diagnostics = diagnostics_new(pool);
-    *program = program_load(pool, diagnostics, pool_printf(pool, "%s/%s", root, files[0][0]), NULL);
+    *typed = spec_load(pool, diagnostics, pool_printf(pool, "%s/%s", root, files[0][0]), NULL);
     return summary(diagnostics);
 }
 
@@ -37,10 +37,10 @@ static void each_list_of_arguments_is_one_instance(void **state)
         {"lib/items.md", "# Items\n```alloy\nmodule lib/items\nsig Item {}\n```\n"},
         {NULL, NULL},
     };
-    Program *program = NULL;
-    assert_string_equal(load(*state, files, &program), "");
+    Spec *typed = NULL;
+    assert_string_equal(load(*state, files, &typed), "");
     GString *names = pool_string(*state);
-    EACH(Signature, signature, program->signatures)
+    EACH(Signature, signature, typed->signatures)
         g_string_append_printf(names, "%s/%s ", signature->module->alias, signature->name);
     assert_string_equal(names->str, "/B b/Box items/Item a/Box ");
 }
@@ -53,8 +53,8 @@ static void a_module_name_says_where_the_root_is(void **state)
         {"lib/near.als", "sig Near {}"},
         {NULL, NULL},
     };
-    Program *program = NULL;
-    assert_string_equal(load(*state, files, &program), "");
+    Spec *typed = NULL;
+    assert_string_equal(load(*state, files, &typed), "");
 }
 
 static void private_names_stay_private(void **state)
@@ -65,8 +65,8 @@ static void private_names_stay_private(void **state)
         {"inner.als", "sig Inner {}"},
         {NULL, NULL},
     };
-    Program *program = NULL;
-    assert_string_equal(load(*state, files, &program),
+    Spec *typed = NULL;
+    assert_string_equal(load(*state, files, &typed),
                         "1:24: error: unknown name 'Hidden'; it is private to module 'outer'\n"
                         "2:13: error: unknown name 'Inner'\n");
 }
@@ -78,9 +78,9 @@ static void a_cycle_is_refused(void **state)
         {"other.als", "open main"},
         {NULL, NULL},
     };
-    Program *program = NULL;
-    assert_holds(load(*state, files, &program), "cycle: 'main' is already being opened");
-    assert_null(program);
+    Spec *typed = NULL;
+    assert_holds(load(*state, files, &typed), "cycle: 'main' is already being opened");
+    assert_null(typed);
 }
 
 static void every_built_in_module_checks(void **state)
@@ -95,11 +95,11 @@ static void every_built_in_module_checks(void **state)
 
 static void orderings_are_marked(void **state)
 {
-    const Program *program = accepted(*state, "enum E { X, Y } sig A {} fact { lt[X, Y] }");
-    const Signature *e = list_at(program->signatures, 0), *a = list_at(program->signatures, 3);
+    const Spec *typed = accepted(*state, "enum E { X, Y } sig A {} fact { lt[X, Y] }");
+    const Signature *e = list_at(typed->signatures, 0), *a = list_at(typed->signatures, 3);
     assert_true(e->ordered && e->abstract && !a->ordered);
     assert_int_equal(list_count(e->children), 2);
-    const Function *lt = ((const Fact *)list_at(program->facts, 0))->body->function;
+    const Function *lt = ((const Fact *)list_at(typed->facts, 0))->body->function;
     assert_int_equal(lt->role, ORDERING_LT);
     assert_ptr_equal(lt->ordering, e);
 }

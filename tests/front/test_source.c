@@ -59,7 +59,7 @@ static const char *check_bytes(Pool *pool, const char *bytes)
 {
     const char *problem = NULL;
     Diagnostics *diagnostics = diagnostics_new(pool);
-    program_check(pool, diagnostics, source_decode(pool, "f", bytes, strlen(bytes), &problem));
+    spec_check(pool, diagnostics, source_decode(pool, "f", bytes, strlen(bytes), &problem));
     return summary(diagnostics);
 }
 

@@ -101,33 +101,33 @@ static const char *word(const List *annotations, AnnotationKind kind, int index)
 
 static void annotations_attach_to_what_is_below(void **state)
 {
-    const Program *program = accepted(*state, "/** @author somebody */\n"
-                                              "// @state\n"
-                                              "-- @was Old\n"
-                                              "one sig A {\n"
-                                              "  // @auxiliary\n"
-                                              "  var f: A, g: A\n"
-                                              "}\n"
-                                              "/* Why.\n"
-                                              " * @check @deferred */\n"
-                                              "fact {}\n"
-                                              "// @enforce\n"
-                                              "assert {}\n"
-                                              "// @repair any -- for now\n"
-                                              "// @steps R1, R2\n"
-                                              "// More prose.\n"
-                                              "pred p {}\n");
-    const Signature *a = list_at(program->signatures, 0);
+    const Spec *typed = accepted(*state, "/** @author somebody */\n"
+                                         "// @state\n"
+                                         "-- @was Old\n"
+                                         "one sig A {\n"
+                                         "  // @auxiliary\n"
+                                         "  var f: A, g: A\n"
+                                         "}\n"
+                                         "/* Why.\n"
+                                         " * @check @deferred */\n"
+                                         "fact {}\n"
+                                         "// @enforce\n"
+                                         "assert {}\n"
+                                         "// @repair any -- for now\n"
+                                         "// @steps R1, R2\n"
+                                         "// More prose.\n"
+                                         "pred p {}\n");
+    const Signature *a = list_at(typed->signatures, 0);
     assert_non_null(annotation_find(a->annotations, ANNOTATION_STATE));
     assert_string_equal(word(a->annotations, ANNOTATION_WAS, 0), "Old");
     const Field *f = list_at(a->fields, 0), *g = list_at(a->fields, 1);
     assert_non_null(annotation_find(f->annotations, ANNOTATION_AUXILIARY));
     assert_int_equal(list_count(g->annotations), 0);
-    const Fact *fact = list_at(program->facts, 0), *assertion = list_at(program->assertions, 0);
+    const Fact *fact = list_at(typed->facts, 0), *assertion = list_at(typed->assertions, 0);
     assert_non_null(annotation_find(fact->annotations, ANNOTATION_CHECK));
     assert_non_null(annotation_find(fact->annotations, ANNOTATION_DEFERRED));
     assert_non_null(annotation_find(assertion->annotations, ANNOTATION_ENFORCE));
-    const Function *p = list_at(program->functions, 0);
+    const Function *p = list_at(typed->functions, 0);
     assert_string_equal(word(p->annotations, ANNOTATION_REPAIR, 0), "any");
     assert_string_equal(word(p->annotations, ANNOTATION_STEPS, 1), "R2");
 }
@@ -168,8 +168,8 @@ static void long_chains_stay_shallow(void **state)
 {
     static const char *const links[] = {" + A", " some A", " and some A", " or some A"};
     for (size_t i = 0; i < G_N_ELEMENTS(links); i++) {
-        const Program *program = accepted(*state, fact_of(*state, "", "some A", links[i], 10000));
-        assert_in_range(((const Fact *)list_at(program->facts, 0))->body->height, 1, 20);
+        const Spec *typed = accepted(*state, fact_of(*state, "", "some A", links[i], 10000));
+        assert_in_range(((const Fact *)list_at(typed->facts, 0))->body->height, 1, 20);
     }
 }
 

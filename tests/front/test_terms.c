@@ -18,11 +18,11 @@ static const char spec[] = "open util/ordering[Day] as days\n"
                            "let same[e] { e' = e }\n"
                            "let hygiene[e] = all x: A | x in e\n";
 
-static const Term *term_of(Program *program, const char *text)
+static const Term *term_of(Spec *typed, const char *text)
 {
-    Diagnostics *diagnostics = diagnostics_new(program->pool);
-    Span span = source_span(source_new(program->pool, "script", text));
-    const Term *term = program_check_term(program, diagnostics, span, NULL);
+    Diagnostics *diagnostics = diagnostics_new(typed->pool);
+    Span span = source_span(source_new(typed->pool, "script", text));
+    const Term *term = spec_check_term(typed, diagnostics, span, NULL);
     assert_string_equal(summary(diagnostics), "");
     return term;
 }
@@ -83,9 +83,9 @@ static void terms_have_the_right_shape(void **state)
         {"twice[reach, A]", "(reach (reach A))"},
         {"r.same", "(= (' A.r) A.r)"},
     };
-    Program *program = accepted(*state, spec);
+    Spec *typed = accepted(*state, spec);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        assert_string_equal(term_text(*state, term_of(program, cases[i][0])), cases[i][1]);
+        assert_string_equal(term_text(*state, term_of(typed, cases[i][0])), cases[i][1]);
 }
 
 static void terms_have_the_right_type(void **state)
@@ -104,9 +104,9 @@ static void terms_have_the_right_type(void **state)
         {"p => A1 else B", "A1 + B"},
         {"some A", "a formula"},
     };
-    Program *program = accepted(*state, spec);
+    Spec *typed = accepted(*state, spec);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        assert_string_equal(type_text(*state, term_of(program, cases[i][0])->type), cases[i][1]);
+        assert_string_equal(type_text(*state, term_of(typed, cases[i][0])->type), cases[i][1]);
 }
 
 static void a_macro_does_not_capture_its_argument(void **state)
@@ -120,14 +120,14 @@ static void a_macro_does_not_capture_its_argument(void **state)
 
 static void this_is_written_out(void **state)
 {
-    const Program *program = accepted(*state, "sig A { r: set A }\n"
-                                              "sig B extends A { s: lone r } { r.@r in s and ok }\n"
-                                              "pred A.ok {}");
-    const Signature *b = list_at(program->signatures, 1);
+    const Spec *typed = accepted(*state, "sig A { r: set A }\n"
+                                         "sig B extends A { s: lone r } { r.@r in s and ok }\n"
+                                         "pred A.ok {}");
+    const Signature *b = list_at(typed->signatures, 1);
     const Field *s = list_at(b->fields, 0);
     assert_int_equal(s->declaration->quantity, QUANTITY_LONE);
     assert_string_equal(term_text(*state, s->declaration->bound), "(. this A.r)");
-    const Fact *fact = list_at(program->facts, 0);
+    const Fact *fact = list_at(typed->facts, 0);
     assert_ptr_equal(fact->signature, b);
     assert_string_equal(term_text(*state, fact->body),
                         "(and (in (. (. this A.r) A.r) (. this B.s)) (ok this))");
@@ -135,16 +135,16 @@ static void this_is_written_out(void **state)
 
 static void a_lone_term_sees_the_given_bindings(void **state)
 {
-    Program *program = accepted(*state, spec);
-    Binding atom = {.name = "x", .type = term_of(program, "B")->type};
+    Spec *typed = accepted(*state, spec);
+    Binding atom = {.name = "x", .type = term_of(typed, "B")->type};
     List *bindings = list_new(*state);
     list_add(bindings, &atom);
     Source *line = source_new(*state, "script", "show x.name; show x.nmae");
     line->first_line = 7;
     Diagnostics *diagnostics = diagnostics_new(*state);
-    const Term *term = program_check_term(program, diagnostics, (Span){line, 5, 11}, bindings);
+    const Term *term = spec_check_term(typed, diagnostics, (Span){line, 5, 11}, bindings);
     assert_string_equal(term_text(*state, term), "(. x B.name)");
-    assert_null(program_check_term(program, diagnostics, (Span){line, 18, 24}, bindings));
+    assert_null(spec_check_term(typed, diagnostics, (Span){line, 18, 24}, bindings));
     assert_string_equal(summary(diagnostics),
                         "7:21: error: unknown name 'nmae'; did you mean 'name'?\n");
 }

@@ -1,8 +1,8 @@
 /* A spec and the modules that it opens, resolved and typed. Modules are instantiated, overloads
  * chosen, macros expanded, each implicit `this.` written out, and each box join is a call or a
  * join. `let` and calls are not inlined, and a function may call itself. */
-#ifndef TYPES_PROGRAM_H
-#define TYPES_PROGRAM_H
+#ifndef TYPES_SPEC_H
+#define TYPES_SPEC_H
 
 #include "base/diagnostics.h"
 #include "syntax/annotations.h"
@@ -69,7 +69,7 @@ struct Signature {
     const char *name; /* as declared: two modules may declare the same */
     Span span;        /* the name */
     Span paragraph;
-    int index;      /* in Program.signatures; -1 for univ, Int and String */
+    int index;      /* in Spec.signatures; -1 for univ, Int and String */
     Module *module; /* NULL for univ, Int and String */
     SignatureKind kind;
     Signature *parent; /* the one that it extends; univ at the top; NULL for univ and a subset */
@@ -184,19 +184,18 @@ typedef struct {
     List *facts;      /* Fact, those of signatures too */
     List *assertions; /* Fact */
     List *commands;   /* AnalyzerCommand: the root's only */
-} Program;
+} Spec;
 
 /* Reads, parses and checks the spec at `path`. NULL if it reported an error. `unreadable`, unless
  * NULL, is set to whether the file itself could not be read. */
-Program *program_load(Pool *pool, Diagnostics *diagnostics, const char *path, bool *unreadable);
+Spec *spec_load(Pool *pool, Diagnostics *diagnostics, const char *path, bool *unreadable);
 
 /* The same for text that is in memory. Modules are looked for beside source->path. */
-Program *program_check(Pool *pool, Diagnostics *diagnostics, const Source *source);
+Spec *spec_check(Pool *pool, Diagnostics *diagnostics, const Source *source);
 
 /* Parses and checks one expression or formula in the scope of the root module, with `bindings`
  * (Binding; may be NULL) as further names. NULL if it reported an error. */
-Term *program_check_term(Program *program, Diagnostics *diagnostics, Span text,
-                         const List *bindings);
+Term *spec_check_term(Spec *spec, Diagnostics *diagnostics, Span text, const List *bindings);
 
 /* Whether the primitive signature `inner` is `outer` or extends it. */
 static inline bool signature_within(const Signature *inner, const Signature *outer)
