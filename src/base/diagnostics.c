@@ -125,3 +125,15 @@ void diagnostics_print(const Diagnostics *diagnostics, FILE *stream)
     if (diagnostics->errors > MAX_ERRORS)
         fprintf(stream, "note: only the first %d errors are shown\n", MAX_ERRORS);
 }
+
+void internal_error(Span span, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    GString *text = g_string_new("internal error: ");
+    g_string_append_vprintf(text, format, arguments);
+    va_end(arguments);
+    g_string_append(text, "; this is a fault in alchemy, and not in the spec");
+    diagnostic_print(&(Diagnostic){SEVERITY_ERROR, span, text->str}, stderr);
+    g_abort();
+}

@@ -32,6 +32,9 @@ void diagnose(Diagnostics *diagnostics, Severity severity, Span span, const char
 void diagnose_va(Diagnostics *diagnostics, Severity severity, Span span, const char *format,
                  va_list arguments) G_GNUC_PRINTF(4, 0);
 
+/* For a fault of the compiler's own, from which it must not go on: prints it and aborts. */
+G_GNUC_NORETURN void internal_error(Span span, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
 /* Whether so many errors are kept that further ones are only counted. */
 bool diagnostics_full(const Diagnostics *diagnostics);
 

@@ -329,7 +329,7 @@ static void record(Origin *origin, const Signature *signature, bool time)
 
 void declared_translate(Origin *origin)
 {
-    EACH(Signature, signature, origin->program->signatures) {
+    EACH(Signature, signature, origin->spec->signatures) {
         bool time = origin_has_time(origin) && origin_sig(origin, signature) == origin->clock;
         record(origin, signature, time);
         if (!time)

@@ -261,7 +261,7 @@ bool facts_is_init(const Origin *origin, const Drafted *drafted)
 {
     const Function *function = drafted->function;
     return origin->model->idiom != IDIOM_NONE && g_ascii_strcasecmp(function->name, "init") == 0 &&
-           function->module == origin->program->root && !function->result && !drafted->acts &&
+           function->module == origin->spec->root && !function->result && !drafted->acts &&
            list_count(drafted->params) == (drafted->before ? 1 : 0);
 }
 
@@ -290,7 +290,7 @@ static void skip_assertion(Origin *origin, const Fact *assertion)
         diagnose(origin->diagnostics, SEVERITY_WARNING, assertion->paragraph,
                  "@%s has no effect on an assertion without @enforce",
                  unused.check ? "check" : "deferred");
-    if (assertion->module == origin->program->root)
+    if (assertion->module == origin->spec->root)
         record(origin, assertion, true, BECAME_SKIPPED, NULL);
 }
 
@@ -300,9 +300,9 @@ void facts_translate(Origin *origin)
         if (facts_is_init(origin, drafted))
             translate_init(origin, drafted);
     }
-    EACH(Fact, fact, origin->program->facts)
+    EACH(Fact, fact, origin->spec->facts)
         translate_fact(origin, fact, false);
-    EACH(Fact, assertion, origin->program->assertions) {
+    EACH(Fact, assertion, origin->spec->assertions) {
         if (annotation_find(assertion->annotations, ANNOTATION_ENFORCE))
             translate_fact(origin, assertion, true);
         else

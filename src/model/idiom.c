@@ -242,7 +242,7 @@ static List *best_candidates(const Origin *origin, bool in_root)
     List *candidates = list_new(origin->pool);
     EACH(Drafted, drafted, origin->functions) {
         const Function *function = drafted->function;
-        if (!function->result && (function->module == origin->program->root) == in_root)
+        if (!function->result && (function->module == origin->spec->root) == in_root)
             survey(origin, drafted, candidates);
     }
     Evidence most = EVIDENCE_NONE;
@@ -283,7 +283,7 @@ static Sig *clock_of_option(Origin *origin)
             return sig;
         list_add(names, sig->name);
     }
-    diagnose(origin->diagnostics, SEVERITY_ERROR, (Span){origin->program->root->source, 0, 0},
+    diagnose(origin->diagnostics, SEVERITY_ERROR, (Span){origin->spec->root->source, 0, 0},
              "--state names '%s', which is not a signature of this spec%s", origin->options.state,
              spelling_hint(origin->pool, origin->options.state, names));
     return NULL;
@@ -292,7 +292,7 @@ static Sig *clock_of_option(Origin *origin)
 static Sig *clock_of_annotation(Origin *origin)
 {
     Sig *clock = NULL;
-    EACH(Signature, signature, origin->program->signatures) {
+    EACH(Signature, signature, origin->spec->signatures) {
         const Annotation *mark = annotation_find(signature->annotations, ANNOTATION_STATE);
         if (!mark)
             continue;

@@ -40,12 +40,23 @@ Var *lower_var(Lowering *l, Var *var)
     return lowered;
 }
 
+static bool ranges_over_clock(const Origin *origin, const Var *var)
+{
+    EACH(Shape, shape, var->shapes)
+        if (origin->clock && shape->columns[0]->sort == origin->clock->sort)
+            return true;
+    return false;
+}
+
+/* Only a time or a state may have no variable in the model. */
 static Expr *lower_variable(Lowering *l, const Expr *draft)
 {
     Pool *pool = l->origin->pool;
     Var *var = l->vars ? g_hash_table_lookup(l->vars, draft->var) : NULL;
     if (var && !lower_is_moment(l, draft))
         return expr_var(pool, draft->span, var);
+    if (!lower_is_moment(l, draft) && !ranges_over_clock(l->origin, draft->var))
+        internal_error(draft->span, "`%s` is not bound here", draft->var->name);
     if (origin_has_time(l->origin))
         return lower_hinder(l, draft->span, 1, true, "uses a time as a value");
     return lower_hinder(l, draft->span, 1, false,

@@ -11,7 +11,7 @@ typedef struct {
 
 void routines_draft(Origin *origin)
 {
-    EACH(Function, function, origin->program->functions) {
+    EACH(Function, function, origin->spec->functions) {
         if (function->module->source->built_in)
             continue;
         Drafted *drafted = draft_function(origin, function);
@@ -170,7 +170,7 @@ static Paragraph translate(Origin *origin, Drafted *drafted, List *refusals)
         .span = function->paragraph,
         .became = BECAME_INLINED,
     };
-    if (function->module != origin->program->root)
+    if (function->module != origin->spec->root)
         paragraph.reason = "it is not in the root module";
     else if (function->private)
         paragraph.reason = "it is private";
@@ -250,7 +250,7 @@ void routines_translate(Origin *origin)
 {
     List *refusals = list_new(origin->pool);
     EACH(Drafted, drafted, origin->functions) {
-        if (drafted->function->module != origin->program->root && !drafted->acts)
+        if (drafted->function->module != origin->spec->root && !drafted->acts)
             continue;
         if (!facts_is_init(origin, drafted))
             origin_add_paragraph(origin, translate(origin, drafted, refusals));

@@ -76,6 +76,7 @@ void draft_guard(Draft *draft, Expr *formula, bool declaration)
     broken = simplify(pool, broken, draft->assumptions);
     if (formula_is(broken, false))
         return;
+    require_closed(formula->span, NULL, broken);
     require_ranges(draft->lowering, formula->span, NULL, broken);
     Guard *guard = POOL_NEW(pool, Guard);
     *guard = (Guard){draft_clause(draft, formula->span, special), broken, declaration};
@@ -90,6 +91,7 @@ Selection *draft_selection(Draft *draft, Span span, const Shape *shape, List *va
     formula = simplify(draft->pool, formula, draft->assumptions);
     if (formula_is(formula, false))
         return NULL;
+    require_closed(span, variables, formula);
     require_ranges(draft->lowering, span, variables, formula);
     Selection *selection = POOL_NEW(draft->pool, Selection);
     *selection = (Selection){*shape, variables, formula};

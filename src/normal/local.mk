@@ -7,8 +7,12 @@ libcompiler_a_SOURCES += \
 	src/normal/cardinality.h \
 	src/normal/logic.c \
 	src/normal/logic.h \
-	src/normal/lower.c \
 	src/normal/lower.h \
+	src/normal/lower_formulas.c \
+	src/normal/lower_integers.c \
+	src/normal/lower_members.c \
+	src/normal/lowering.c \
+	src/normal/lowering.h \
 	src/normal/match.c \
 	src/normal/match.h \
 	src/normal/normal.c \

@@ -222,6 +222,23 @@ Formula *formula_or(Pool *pool, Formula *a, Formula *b)
     return join_two(pool, FORMULA_OR, a, b);
 }
 
+Formula *formula_unless(Pool *pool, Formula *a, Formula *b)
+{
+    return formula_and(pool, a, formula_not(pool, b));
+}
+
+Formula *formula_if(Pool *pool, Formula *condition, Formula *then, Formula *otherwise)
+{
+    return formula_or(pool, formula_and(pool, condition, then),
+                      formula_and(pool, formula_not(pool, condition), otherwise));
+}
+
+Formula *formula_equal(Pool *pool, Term *a, Term *b)
+{
+    return a->sort == b->sort ? formula_compare(pool, COMPARE_EQUAL, a, b)
+                              : formula_constant(pool, false);
+}
+
 Formula *formula_exists(Pool *pool, const List *variables, Formula *body)
 {
     List *used = list_new(pool);

@@ -132,6 +132,11 @@ Formula *formula_compare(Pool *pool, Comparison comparison, Term *a, Term *b);
 Formula *formula_join(Pool *pool, FormulaKind kind, const List *items);
 Formula *formula_and(Pool *pool, Formula *a, Formula *b);
 Formula *formula_or(Pool *pool, Formula *a, Formula *b);
+/* a and not b */
+Formula *formula_unless(Pool *pool, Formula *a, Formula *b);
+Formula *formula_if(Pool *pool, Formula *condition, Formula *then, Formula *otherwise);
+/* FALSE for terms of two sorts. */
+Formula *formula_equal(Pool *pool, Term *a, Term *b);
 Formula *formula_exists(Pool *pool, const List *variables, Formula *body);
 Edge *edge_new(Pool *pool, Variable *from, Variable *to, Formula *body);
 Formula *formula_reach(Pool *pool, List *edges, Term *from, Term *to, bool reflexive);

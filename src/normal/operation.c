@@ -157,6 +157,7 @@ void draft_operation(Draft *draft, const Model *model, const Routine *operation)
     if (draft->lowering->refusal)
         return;
     action->candidates = simplify(pool, action->candidates, draft->assumptions);
+    require_closed(operation->span, NULL, action->candidates);
     require_ranges(draft->lowering, operation->span, action->choices, action->candidates);
 
     EACH(Relation, relation, model->relations) {

@@ -82,6 +82,7 @@ static void add_rule(Splitter *s, List *variables, Formula *violation)
             return;
     }
     Rule *rule = rule_new(pool, RULE_PLAIN, s->clause, variables, violation);
+    require_closed(s->clause->span, variables, violation);
     require_ranges(s->lowering, s->clause->span, variables, violation);
     if (!s->holds_before)
         rule->initial = simplify(pool, formula_unchanged(pool, violation), s->assumptions);

@@ -2,7 +2,7 @@
 #ifndef NORMAL_SORTS_H
 #define NORMAL_SORTS_H
 
-#include "normal/lower.h"
+#include "normal/lowering.h"
 
 /* Sig: the sorts of one column. */
 const List *column_sorts(Lowering *lowering, const Expr *expr, int column);

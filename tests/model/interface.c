@@ -2,11 +2,15 @@
  * expressions point to, their text in each idiom, and substitution. */
 #include "model/build.h"
 #include "model/expr.h"
+#include "normal/normal.h"
 
 #include <setjmp.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stddef.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <cmocka.h>
 
@@ -187,6 +191,30 @@ static void deep_inlining_is_refused(void **state)
         strstr(((Diagnostic *)list_at(diagnostics->items, 0))->text, "nests more than"));
 }
 
+static void an_unbound_variable_is_never_read_as_empty(void **state)
+{
+    Model *model = build(*state, "sig A { var r: set A }\n"
+                                 "fact Loopless { always all x: A | x not in x.^r }");
+    EACH(Constraint, constraint, model->constraints)
+        if (constraint->kind == CONSTRAINT_FACT)
+            constraint->formula = constraint->formula->a;
+    int ends[2], status = 0;
+    assert_int_equal(pipe(ends), 0);
+    pid_t child = fork();
+    if (child == 0) {
+        dup2(ends[1], STDERR_FILENO);
+        normalize(model, diagnostics_new(*state));
+        _exit(0);
+    }
+    close(ends[1]);
+    waitpid(child, &status, 0);
+    char said[256] = "";
+    assert_true(read(ends[0], said, sizeof said - 1) > 0);
+    close(ends[0]);
+    assert_non_null(strstr(said, ":2:35: error: internal error: `x` is not bound here"));
+    assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT);
+}
+
 #define TEST(function) cmocka_unit_test_setup_teardown(function, open_pool, close_pool)
 
 int main(void)
@@ -200,6 +228,7 @@ int main(void)
         TEST(substitution_reaches_domains),
         TEST(show_takes_the_variables_that_it_uses),
         TEST(deep_inlining_is_refused),
+        TEST(an_unbound_variable_is_never_read_as_empty),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

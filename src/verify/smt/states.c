@@ -45,6 +45,8 @@ SmtValue smt_scalar(Smt *smt, SmtCall *call, const Variable *scalar)
 {
     SmtValue value = g_hash_table_lookup(call->scalars, scalar);
     if (!value) {
+        if (scalar->argument < 0)
+            internal_error((Span){0}, "`%s` is not bound in a proof", scalar->name);
         const char *name = pool_printf(smt->pool, "%s.%s", call->name, scalar->name);
         value = smt_unknown(smt, name, scalar->sort);
         smt_set_scalar(call, scalar, value);
