@@ -15,3 +15,4 @@ include tests/interleave/local.mk
 include tests/install/local.mk
 include tests/promises/local.mk
 include tests/migrate/local.mk
+include tests/layers/local.mk

@@ -1,0 +1,2 @@
+TESTS += tests/layers/run
+EXTRA_DIST += tests/layers/run
