@@ -1,6 +1,6 @@
 # libalchemy under generated libraries, on every database. It needs scripts/with-servers.
 check_PROGRAMS += tests/runtime/test_runtime
-TESTS += tests/runtime/test_runtime
+TESTS += tests/runtime/test_runtime tests/runtime/tls
 tests_runtime_test_runtime_SOURCES = \
 	tests/runtime/harness.c tests/runtime/harness.h \
 	tests/runtime/main.c \
@@ -20,7 +20,7 @@ RUNTIME_ARCHIVES = libalchemy-sqlite.a libalchemy-postgres.a libalchemy-mysql.a 
 tests_runtime_test_runtime_LDADD = $(RUNTIME_ARCHIVES) $(GLIB_LIBS) $(CMOCKA_LIBS) \
 	$(SQLITE_LIBS) $(POSTGRES_LIBS) $(MYSQL_LIBS)
 LINT_FLAGS += $(RUNTIME_TEST_FLAGS)
-EXTRA_DIST += tests/runtime/specs
+EXTRA_DIST += tests/runtime/specs tests/runtime/tls
 
 # The shop as it is, with a prefix, with one more operation, and with one more fact; and the club.
 # Its tests keep two blocks open at once, which only serializable calls allow.

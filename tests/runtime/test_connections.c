@@ -59,8 +59,11 @@ static void wrong_urls_say_what_to_do(Fixture *fixture)
                           mysql ? "mysql" : "postgresql", database, mysql ? "socket" : "host",
                           servers()),
                   "malformed");
-    if (mysql)
-        check_refusal(fixture, url_for(fixture, owner, database, "&ssl-mode=required"), "TLS");
+    if (!mysql)
+        return;
+    check_refusal(fixture, url_for(fixture, owner, database, "&ssl-mode=required"), "TLS");
+    const char *preferred = url_for(fixture, owner, database, "&ssl-mode=preferred");
+    open_expecting(fixture, &shop_library, source_at(fixture, preferred), NULL, ALCHEMY_OK);
 }
 
 static void wrong_paths_say_what_to_do(Fixture *fixture)

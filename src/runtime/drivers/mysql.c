@@ -22,6 +22,8 @@ enum {
     MYSQL_IDLE_TIMEOUT = 4031,
     CONSTRAINT_EXISTS = 1826,
     LOGIN_WITHOUT_PASSWORD = 1698,
+    LOGIN_PLUGIN_FAILED = 2061,
+    TLS_DEMANDED = 3159,
     STATEMENT_CLOSED = 2056
 };
 
@@ -384,7 +386,12 @@ static const char *advise(unsigned code)
     switch (code) {
     case ER_ACCESS_DENIED_ERROR:
     case LOGIN_WITHOUT_PASSWORD:
-        return "check the user and the password in the URL, and that the server lets them in";
+        /* A user who must come over TLS, or with a certificate, is told no more than this. */
+        return "check the user and the password in the URL, its ssl options, and that the server "
+               "lets them in";
+    case TLS_DEMANDED:
+    case LOGIN_PLUGIN_FAILED:
+        return "the server may want TLS for this login; check the URL's ssl options";
     case ER_DBACCESS_DENIED_ERROR:
         return "check the database's name in the URL, and GRANT this user privileges on it";
     case ER_BAD_DB_ERROR:
