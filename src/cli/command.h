@@ -50,7 +50,4 @@ ExitStatus command_migrate(const Invocation *invocation);
 /* Reads the command line and runs its command. */
 ExitStatus command_line_run(Pool *pool, char **line);
 
-/* As `--repair` spells it. */
-const char *policy_name(Policy policy);
-
 #endif

@@ -18,8 +18,8 @@ enum {
     MIGRATE = 1 << 5,
     STEPS = 1 << 6,
     ISOLATION = 1 << 7,
-    IMPORT = 1 << 10,
-    EXPORT = 1 << 11,
+    IMPORT = 1 << 8,
+    EXPORT = 1 << 9,
     EVERY = ISOLATION | IMPORT | EXPORT | STEPS | GEN | RUN | CHECK | EXPLAIN | AUDIT | MIGRATE
 };
 
@@ -156,12 +156,6 @@ typedef struct {
     List *operands;    /* char; the first is the command */
     const char *fault; /* the first one, or NULL */
 } Words;
-
-const char *policy_name(Policy policy)
-{
-    static const char *const names[] = {"cascade", "any", "mentioned"};
-    return names[policy];
-}
 
 /* The word, up to where a password could start. */
 static const char *harmless(Pool *pool, const char *word)

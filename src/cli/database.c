@@ -1,62 +1,13 @@
-/* Chooses the driver for a URL, loads the spec's library, and opens the database with it. */
+/* Loads the spec's library, and opens the database with it. */
 #include "cli/database.h"
 
 #include "cli/cache.h"
 #include "cli/proofs.h"
 #include "cli/report.h"
 #include "model/build.h"
+#include "transfer/progress.h"
 
-#include <alchemy/mysql.h>
-#include <alchemy/postgres.h>
 #include <alchemy/sqlite.h>
-
-/* A mistyped URL must not become the name of an SQLite file, least of all with its password. */
-static bool is_mistyped_url(const char *url)
-{
-    return g_regex_match_simple("^\\s*(postgres(ql)?|mysql|mariadb):|://|^[^/]*:[^/]*@|"
-                                "(^|\\s)(host|dbname|user|password)\\s*=",
-                                url, G_REGEX_CASELESS | G_REGEX_RAW, 0);
-}
-
-static bool is_postgres_url(const char *url)
-{
-    return url && (g_str_has_prefix(url, "postgresql://") || g_str_has_prefix(url, "postgres://"));
-}
-
-static bool is_mysql_url(const char *url)
-{
-    return url && g_str_has_prefix(url, "mysql://");
-}
-
-ExitStatus database_refuse_url(const Invocation *invocation, const char *url, const char *usage)
-{
-    alchemy_source source;
-    if (database_source(url, &source) || !(is_postgres_url(url) || is_mysql_url(url)))
-        return report_failure(invocation, EXIT_USAGE, "%s", usage);
-    return report_failure(invocation, EXIT_ENVIRONMENT,
-                          "this build has no driver for that URL: it was configured --without-%s",
-                          is_mysql_url(url) ? "mysql" : "postgres");
-}
-
-/* The URL of a driver that is left out counts as mistyped. */
-bool database_source(const char *url, alchemy_source *source)
-{
-    if (!url)
-        *source = alchemy_sqlite(":memory:");
-#ifndef WITHOUT_POSTGRES
-    else if (is_postgres_url(url))
-        *source = alchemy_postgres(url);
-#endif
-#ifndef WITHOUT_MYSQL
-    else if (is_mysql_url(url))
-        *source = alchemy_mysql(url);
-#endif
-    else if (g_str_has_prefix(url, "sqlite:") || !is_mistyped_url(url))
-        *source = alchemy_sqlite(url);
-    else
-        return false;
-    return true;
-}
 
 /* All that the generated library depends on, without the cost of planning and generating it: the
  * spec's meaning, the order that numbers its signatures and calls, and the files whose lines its
@@ -114,8 +65,12 @@ static ExitStatus load_library(const Invocation *invocation, Database *database)
         if (status != EXIT_OK)
             return status;
         int known = list_count(compilation->diagnostics->items);
-        if (server)
+        Progress *progress = progress_new(invocation->pool);
+        if (server) {
+            progress_start(progress, "Choosing", "isolation levels, once for this spec", 0);
             infer_levels(invocation, compilation);
+        }
+        progress_end(progress);
         EACH(Diagnostic, diagnostic, compilation->diagnostics->items)
             if (diagnostic_index >= known)
                 diagnostic_print(diagnostic, stderr);

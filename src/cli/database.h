@@ -3,6 +3,7 @@
 #define CLI_DATABASE_H
 
 #include "cli/compilation.h"
+#include "cli/url.h"
 #include "plan/storage/layout.h"
 
 #include <alchemy/library.h>
@@ -21,12 +22,6 @@ typedef enum {
     ACCESS_EXACT, /* write nothing, and refuse any other spec */
     ACCESS_DATA,  /* write nothing, and let the operations differ */
 } Access;
-
-/* Chooses the driver. False if the URL is a mistyped one; NULL is an SQLite database in memory. */
-bool database_source(const char *url, alchemy_source *source);
-
-/* Reports that the URL's driver was left out of this build, or else `usage`. */
-ExitStatus database_refuse_url(const Invocation *invocation, const char *url, const char *usage);
 
 /* Everything but opening. With any status but EXIT_OK it has said why. */
 ExitStatus database_prepare(const Invocation *invocation, Database *database);

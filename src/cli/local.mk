@@ -33,6 +33,8 @@ alchemy_SOURCES = \
 	src/cli/script/answer.c src/cli/script/answer.h \
 	src/cli/script/arguments.c src/cli/script/arguments.h \
 	src/cli/script/call.c \
+	src/cli/script/dispatch.c src/cli/script/dispatch.h \
+	src/cli/script/executors.h \
 	src/cli/script/prompt.c src/cli/script/prompt.h \
 	src/cli/script/session.c src/cli/script/session.h \
 	src/cli/script/show.c \
@@ -42,6 +44,7 @@ alchemy_SOURCES = \
 	src/cli/steps.c \
 	src/cli/syntax.c src/cli/syntax.h \
 	src/cli/tuples.c src/cli/tuples.h \
+	src/cli/url.c src/cli/url.h \
 	$(SCRIPT_PARSER_SOURCES)
 nodist_alchemy_SOURCES = src/cli/headers.c
 

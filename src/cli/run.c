@@ -1,5 +1,6 @@
 /* `alchemy run`: answers a script, one statement at a time, with the spec's own library. */
 #include "cli/report.h"
+#include "cli/script/dispatch.h"
 #include "cli/script/prompt.h"
 
 #include <errno.h>

@@ -4,7 +4,7 @@
 #define MIGRATE_CONNECTION_H
 
 #include "emit/dialect.h"
-#include "migrate/migrate.h"
+#include "migrate/request.h"
 
 typedef struct {
     Pool *pool;

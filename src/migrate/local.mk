@@ -16,6 +16,7 @@ alchemy_SOURCES += \
 	src/migrate/migrate.c src/migrate/migrate.h \
 	src/migrate/migration.h \
 	src/migrate/privileges.c \
+	src/migrate/request.h \
 	src/migrate/routes.c \
 	src/migrate/script.c \
 	src/migrate/stage.c \

@@ -5,10 +5,11 @@
  * the rest is one transaction. On MySQL that transaction stages and checks the rows, and commits
  * them together with the journal and with digests that no program has. Until then the old state is
  * whole; from then on no program writes, and the journal leads to the new state. */
-#include "migrate/migration.h"
+#include "migrate/migrate.h"
 
 #include "migrate/catalog.h"
 #include "migrate/journal.h"
+#include "migrate/migration.h"
 
 #include <string.h>
 

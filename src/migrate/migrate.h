@@ -2,47 +2,7 @@
 #ifndef MIGRATE_MIGRATE_H
 #define MIGRATE_MIGRATE_H
 
-#include "normal/normal.h"
-#include "plan/storage/layout.h"
-
-#include <alchemy/library.h>
-#include <jansson.h>
-
-typedef struct {
-    const Program *program;
-    const Layout *layout; /* with the indexes of the plans */
-    const alchemy_library *library;
-    alchemy_source source;
-    const List *fills; /* char: each `FIELD=EXPRESSION` */
-    bool dry_run, may_drop;
-    bool unfenced;      /* no other writer is running, so MySQL needs no triggers to keep one out */
-    alchemy_logger log; /* or NULL */
-} MigrationRequest;
-
-/* Tuples that break a constraint, or something that would be dropped. */
-typedef struct {
-    const char *name, *title;
-    Span span;
-    json_t *tuples; /* an array, of the first thousand at most */
-    size_t count;
-} Evidence;
-
-typedef struct {
-    /* ALCHEMY_IMPOSSIBLE for a refusal because of `violations`, or of `losses` without leave to
-     * drop them. */
-    alchemy_status status;
-    const char *message;
-    Diagnostics *diagnostics; /* if a fill has an error; else NULL */
-    bool stale;               /* the database was not up to date */
-    bool same_data;           /* only the operations had changed */
-    bool resumed;             /* an earlier migration was unfinished */
-    bool unfinished;          /* a failure has left this one so */
-    bool facts_wait;          /* the facts have yet to hold for the first time */
-    List *changes;            /* char */
-    List *losses;             /* Evidence */
-    List *violations;         /* Evidence */
-    List *sql;                /* char: the statements that write, in the database's dialect */
-} MigrationReport;
+#include "migrate/request.h"
 
 /* The report lives in the model's pool. */
 MigrationReport *migrate(const MigrationRequest *request);

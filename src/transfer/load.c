@@ -1,7 +1,8 @@
 /* The steps of a load, in order. */
-#include "transfer/loader.h"
+#include "transfer/load.h"
 
 #include "runtime/bulk.h"
+#include "transfer/loader.h"
 
 /* The id of the last new atom of a signature, or 0 if it is not top-level or has none. */
 static int64_t last_new_id(const Loader *loader, const Sig *sig)

@@ -5,7 +5,9 @@
 #ifndef TRANSFER_LOADER_H
 #define TRANSFER_LOADER_H
 
-#include "transfer/load.h"
+#include "transfer/batch.h"
+#include "transfer/load_options.h"
+#include "transfer/stored.h"
 
 typedef struct {
     List *atoms;           /* Symbol, by id: the stored ones that are mentioned, then the new */

@@ -11,7 +11,7 @@ alchemy_SOURCES += \
 	src/transfer/declared.c \
 	src/transfer/decode.c src/transfer/decode.h \
 	src/transfer/defaults.c \
-	src/transfer/load.c src/transfer/load.h \
+	src/transfer/load.c src/transfer/load.h src/transfer/load_options.h \
 	src/transfer/loader.h \
 	src/transfer/merge.c \
 	src/transfer/progress.c src/transfer/progress.h \

@@ -67,7 +67,7 @@ static json_t *changes_json(const Answer *answer, const char *cause)
     return both;
 }
 
-static void add_failure(json_t *line, const Answer *answer)
+static void describe_failure(json_t *line, const Answer *answer)
 {
     EACH(Diagnostic, diagnostic, answer->diagnostics->items) {
         if (diagnostic->severity != SEVERITY_ERROR)
@@ -108,7 +108,7 @@ void answer_print_json(const Answer *answer)
     if (answer->status == ALCHEMY_OK)
         add_success(line, answer);
     else
-        add_failure(line, answer);
+        describe_failure(line, answer);
     report_print(line);
 }
 

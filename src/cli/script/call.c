@@ -1,6 +1,7 @@
 /* Runs a call through the loaded library, and puts its changes and results in the answer. */
 #include "cli/report.h"
 #include "cli/script/arguments.h"
+#include "cli/script/executors.h"
 #include "cli/signature.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* `show`: compiles an expression to SQL for this database, which the runtime answers from one
  * snapshot. The script's variables are parameters of that query, written into it as literals. */
-#include "cli/script/session.h"
+#include "cli/script/executors.h"
 
 #include "cli/signature.h"
 #include "cli/tuples.h"

@@ -1,6 +1,7 @@
 /* The statements about tickets: start, next, pending and abandon. */
 #include "cli/report.h"
 #include "cli/script/arguments.h"
+#include "cli/script/executors.h"
 
 #include <alchemy/steps.h>
 
