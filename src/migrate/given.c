@@ -160,8 +160,15 @@ static GivenValues *read_values(const Migration *migration, const List *vars, co
     }
     const Routine *query = model_expression_with(model, diagnostics, value, vars);
     const Action *action = query ? normalize_query(model, diagnostics, query) : NULL;
-    if (!action)
+    if (!action) {
+        if (relation->kind == RELATION_FIELD && relation->arity == 2 &&
+            list_count(relation->parts) == 1)
+            diagnose(diagnostics, SEVERITY_NOTE, name,
+                     "for a value that depends on the atom, write %s={x: %s, v: %s | v = ...}",
+                     wanted, relation->owner->name,
+                     ((Part *)list_at(relation->parts, 0))->shape.columns[1]->name);
         return NULL;
+    }
     bool fits = action->kind == ACTION_FUNCTION;
     EACH(Selection, selection, action->selections)
         fits = fits && (given_fits_any(relation, selection, false) ||

@@ -105,6 +105,7 @@ class Changes(unittest.TestCase):
         before = database.schema()
         for fill, says in [("level", "FIELD=EXPRESSION"), ("lvl=Mid", "no field"),
                            ("level=3", "type of level"), ("level=Mud", "Mud"),
+                           ("fines=plus[best, 1]", "fines={x: Member, v: Int | v = ...}"),
                            ('level="Mud"', "no Level named"), ("level=Level", "ann  High")]:
             done = database.call("migrate", LIBRARY.new, "--fill", fill)
             self.assertEqual(done.returncode, 1, fill)

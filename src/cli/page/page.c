@@ -27,7 +27,7 @@ static const char head[] =
     ".calls { white-space: nowrap } .timeline td { border-left: 3px solid #d5dae2 }\n"
     ".timeline .a { background: #dbe7f7; border-color: #1c56a3 }\n"
     ".timeline .b { background: #f7ecd4; border-color: #a3701c }\n"
-    "rect { fill: #fff; stroke: #5b6575 } .atoms .head { fill: #dbe7f7 }\n"
+    "rect { fill: #fff; fill-opacity: .75; stroke: #5b6575 } .atoms .head { fill: #dbe7f7 }\n"
     ".tuples .head { fill: #f7ecd4 } svg .name { font-weight: bold }\n"
     ".primary { text-decoration: underline } .type { fill: #5b6575; text-anchor: end }\n"
     ".key { fill: none; stroke: #8791a1; marker-end: url(#tip) } .key:hover { stroke: #000 }\n"
@@ -95,7 +95,9 @@ static void write_plan(GString *out, const json_t *call)
     }
     json_array_foreach(json_object_get(call, "wide_reads"), i, item)
     {
-        markup(out, "<p>A wide read: %s.\n", json_member_text(item, "text"));
+        const char *cause = json_member_text(item, "cause");
+        markup(out, "<p>A wide read%s%s: %s.\n", cause ? ", for " : "", cause ? cause : "",
+               json_member_text(item, "text"));
     }
     json_array_foreach(json_object_get(call, "sql"), i, item)
     {
