@@ -12,6 +12,7 @@ Sorts = tuple[str, ...]  # a top-level signature for each column
 
 # Repeated to be drawn more often.
 OPERATORS = "+ + & - - . . ++ <: :> -> ^ ^ ^ set if let call call".split()
+NESTING = "^ ^ set let".split()  # what a compiler can get wrong by losing an enclosing variable
 CONNECTIVES = (
     "all all all some: some: no: lone: one: or or implies implies and iff not if let".split()
 )
@@ -141,39 +142,74 @@ class Scope:
         )
         return Expr("call", args, query.name, self.chance(self.after))
 
+    def enclosed(self, make: Callable[[], Expr]) -> Expr:
+        """One that names an enclosing variable, if a few draws give one."""
+        names = [var(self.state), *(each.expr for each in self.variables)]
+        for _ in range(4):
+            made = make()
+            if any(part in names for part in made.walk()):
+                break
+        return made
+
     def let(self, make: Callable[[Scope], Expr]) -> Expr:
         """An unused `let` is left out: it would be unclear what it mentions."""
-        name, value = self.fresh(), self.rng.choice(self.views())
-        body = make(self.having(name, value.sorts, scalar=False))
-        return bind("let", name, value.expr, body) if mentions(body, name) else body
+        name, sorts = self.fresh(), self.rng.choice(self.views()).sorts
+        value = self.enclosed(lambda: self.expr(sorts, self.rng.randrange(2)))
+        inner = self.having(name, sorts, scalar=False)
+        for _ in range(4):
+            if mentions(body := make(inner), name):
+                return bind("let", name, value, body)
+        return body
+
+    def edges(self, sort: str, depth: int) -> Expr:
+        """A relation on one sort, even where the spec has none, and often bent around a variable."""
+        views, point = self.views(), self.point(sort)
+        outward = [each.expr for each in views if len(each.sorts) == 2 and each.sorts[0] == sort]
+        if outward and all(each.sorts != (sort, sort) for each in views):
+            step = node(".", link := self.rng.choice(outward), node("~", link))
+        else:
+            step = self.expr((sort, sort), depth - 1)
+        if not self.scalars(sort) or self.chance(0.4):
+            return step
+        return self.rng.choice(
+            [
+                node("+", step, node("->", point, self.side(sort))),
+                node("-", step, node("->", self.side(sort), point)),
+                node("<:", node("-", rel(sort), point), step),
+                node(":>", step, node("+", self.side(sort), point)),
+            ]
+        )
 
     def paths(self, sorts: Sorts, depth: int) -> Expr | None:
         """Closures. `iden` is always cut down to one sort, and left out where atoms come and go."""
         sort = sorts[0]
-        if sorts not in ((sort,), (sort, sort)) or all(
-            t.sorts != (sort, sort) for t in self.views()
-        ):
+        if sorts not in ((sort,), (sort, sort)) or sort not in self.sorts():
             return None
-        step = self.expr((sort, sort), depth - 1)
+        step = self.enclosed(lambda: self.edges(sort, depth))
         reflexive = not any(map(self.spec.mutable, self.spec.sigs)) and self.chance(0.5)
         if len(sorts) == 1:
-            return node(".", self.point(sort), node("*" if reflexive else "^", step))
+            closure = node("*" if reflexive else "^", step)
+            ends = (self.side(sort), closure)
+            return node(".", *(ends if self.chance(0.7) else ends[::-1]))
         if not reflexive:
             return node("^", step)
         return self.rng.choice(
             [
                 node("<:", rel(sort), node("*", step)),
+                node(":>", node("*", step), self.side(sort)),
                 node("-", step, node("iden")),
                 node("&", node("^", step), node("iden")),
             ]
         )
 
     def comprehension(self, sorts: Sorts, depth: int) -> Expr:
-        inner, names = self, [self.fresh() for _ in sorts]
+        """The second domain may depend on the first variable."""
+        inner, names, domains = self, [self.fresh() for _ in sorts], []
         for name, sort in zip(names, sorts):
+            domains.append(inner.leaf((sort,)) if self.chance(0.5) else self.signature(sort))
             inner = inner.having(name, (sort,))
-        parts = (*(self.side(sort) for sort in sorts), inner.formula(depth - 1))
-        return Expr("set" if len(sorts) == 1 else "pairs", parts, " ".join(names))
+        body = self.enclosed(lambda: inner.formula(depth - 1))
+        return Expr("set" if len(sorts) == 1 else "pairs", (*domains, body), " ".join(names))
 
     def expr(self, sorts: Sorts, depth: int) -> Expr:
         if depth <= 0:
@@ -183,7 +219,8 @@ class Scope:
             return self.expr(wanted, depth - self.rng.choice([1, 2]))
 
         made = None
-        match op := self.rng.choice(OPERATORS):
+        nests = bool(self.variables or self.state) and self.chance(0.4)
+        match op := self.rng.choice(NESTING if nests else OPERATORS):
             case "+" | "&" | "-":
                 made = node(op, sub(), sub())
             case "++" if len(sorts) > 1:
