@@ -99,6 +99,12 @@ static void print_report(Pool *pool, json_t *report)
     printf("\n%s\n", json_member_text(report, "note"));
     json_object_foreach(json_object_get(report, "operations"), name, call)
         print_rejections(pool, name, call);
+    /* Of these, only one with guards has a reason of its own. */
+    json_object_foreach(json_object_get(report, "builtins"), name, call)
+    {
+        if (json_array_size(json_object_get(call, "guards")) > 0)
+            print_rejections(pool, name, call);
+    }
     replay_print(pool, report);
 }
 

@@ -116,8 +116,8 @@ static void check_no_anomaly(const Inference *inference, const Joint *joint)
                 !b->subject->direct)
                 continue;
             int checks = 4;
-            const Witness *witness =
-                find_witness(joint->server, inference->options.preserve, a, b, &checks);
+            const Witness *witness = find_witness(joint->server, inference->options.preserve, a, b,
+                                                  FIRST_WITNESS_SCOPE, &checks);
             if (witness)
                 fail_msg("%s beside %s: %s", a->subject->action->name, b->subject->action->name,
                          witness->outcome);

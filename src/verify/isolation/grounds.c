@@ -15,28 +15,39 @@ static bool clashes(Joint *joint, const Setting *weak, const Setting *other)
            (other != weak && setting_is_weak(other) && !withstands(joint, other, weak));
 }
 
-static const Setting *find_rivals(Inference *inference, Joint *joint, const Setting *weak,
-                                  Witness **witness)
+/* Setting. Two calls of one operation make the simplest story, so it starts there. */
+static List *find_rivals(Pool *pool, Joint *joint, const Setting *weak, bool all)
 {
-    const Setting *first = NULL;
-    int checks_left = inference->quick ? QUICK_CHECKS : CHECKS_A_REJECTION;
+    List *rivals = list_new(pool);
     int own = weak->subject->action->index;
-    /* Two calls of one operation make the simplest story, so it starts there. */
-    for (int i = 0; i < 2 * joint->count; i++) {
+    for (int i = 0; i < 2 * joint->count && (all || list_count(rivals) == 0); i++) {
         const Setting *other = &joint->settings[(own + i) % joint->count];
         bool builtins_turn = i >= joint->count;
-        if (subject_is_builtin(other->subject) != builtins_turn || !setting_runs_beside(other) ||
-            !clashes(joint, weak, other))
-            continue;
-        first = first ? first : other;
-        if (!witness || !other->subject->direct)
-            continue;
-        *witness =
-            find_witness(joint->server, inference->options.preserve, weak, other, &checks_left);
-        if (*witness)
-            return other;
+        if (subject_is_builtin(other->subject) == builtins_turn && setting_runs_beside(other) &&
+            clashes(joint, weak, other))
+            list_add(rivals, other);
     }
-    return first;
+    return rivals;
+}
+
+/* Every rival gets its turn at one scope before any gets a larger one. */
+static const Setting *find_rival(Inference *inference, Joint *joint, const Setting *weak,
+                                 Witness **witness)
+{
+    const List *rivals = find_rivals(inference->pool, joint, weak, witness != NULL);
+    int checks_left = inference->quick ? QUICK_CHECKS : CHECKS_A_REJECTION;
+    int last = last_witness_scope(weak->subject->layout->model);
+    for (int scope = FIRST_WITNESS_SCOPE; witness && scope <= last; scope++) {
+        EACH(Setting, other, rivals) {
+            if (checks_left == 0 || !other->subject->direct)
+                continue;
+            *witness = find_witness(joint->server, inference->options.preserve, weak, other, scope,
+                                    &checks_left);
+            if (*witness)
+                return other;
+        }
+    }
+    return list_count(rivals) > 0 ? list_at(rivals, 0) : NULL;
 }
 
 static const char *reason_for(Pool *pool, const Joint *joint, const Setting *other,
@@ -63,7 +74,7 @@ static Rejection *reject(Inference *inference, Joint *joint, Setting weaker, con
     *setting = weaker;
     Rejection *rejection = POOL_NEW(inference->pool, Rejection);
     const Setting *other =
-        find_rivals(inference, joint, setting, search ? &rejection->witness : NULL);
+        find_rival(inference, joint, setting, search ? &rejection->witness : NULL);
     rejection->title = title;
     rejection->isolation = setting_isolation(setting);
     rejection->other = other ? other->subject->action : NULL;
@@ -133,7 +144,8 @@ static Grounds find_grounds(Inference *inference, const Action *action, Server s
     const Subject *subject = setting->subject;
     Grounds grounds = {list_new(inference->pool), true};
     proofs_refill(inference->proofs);
-    bool analysed = subject->direct && action->kind == ACTION_OPERATION;
+    bool analysed =
+        subject->direct && (action->kind == ACTION_OPERATION || setting_is_weak(setting));
     for (Level level = LEVEL_READ_COMMITTED; level > setting->level; level--) {
         Rejection *rejection = POOL_NEW(inference->pool, Rejection);
         *rejection = (Rejection){.title = level_name(level), .isolation.level = level};

@@ -14,6 +14,8 @@ libcompiler_a_SOURCES += \
 	src/verify/isolation/options.h \
 	src/verify/isolation/proofs.c \
 	src/verify/isolation/proofs.h \
+	src/verify/isolation/schedules.c \
+	src/verify/isolation/schedules.h \
 	src/verify/isolation/setting.c \
 	src/verify/isolation/setting.h \
 	src/verify/isolation/simulation.c \

@@ -480,6 +480,17 @@ static Claim same_step(Smt *smt, SmtFrame across, const Obligation *obligation)
     return step_passes(smt, later, p, step);
 }
 
+Claim claim_disturbed(Smt *smt, SmtFrame across, const Subject *p, const Subject *q)
+{
+    Claim same = smt_bool(smt, true);
+    for (int step = 0; step < list_count(p->direct->steps); step++) {
+        Obligation obligation = {p, q, step, WINDOW_STATEMENT, MANNER_EXACT, {0}, DEPTH_VALUES};
+        if (step_is_exposed(p, step, q))
+            same = smt_and(smt, same, same_step(smt, across, &obligation));
+    }
+    return smt_not(smt, same);
+}
+
 Sequent obligation_sequent(Smt *smt, const Obligation *obligation)
 {
     const Subject *p = obligation->p, *q = obligation->q;

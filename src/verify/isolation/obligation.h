@@ -71,6 +71,9 @@ Claim claim_strangers(Smt *smt, const Subject *p, SmtCall *p_call, const Subject
 Claim claim_locks_allow(Smt *smt, SmtFrame frame, const Subject *p, const Subject *q,
                         SmtCall *q_call, Locks locks);
 
+/* That a commit of q, from `across.before` to `across.after`, changes what some step of p does. */
+Claim claim_disturbed(Smt *smt, SmtFrame across, const Subject *p, const Subject *q);
+
 /* That no row which the write of p makes in `frame.before` is different in `frame.after`. */
 Claim claim_rows_untouched(Smt *smt, SmtFrame frame, const Subject *p, const DirectStep *write);
 

@@ -44,6 +44,8 @@ struct Transaction {
     List *gaps;  /* Table: those that nobody else can add a row to */
     List *picks; /* Tuple: the value of each choice */
     Transaction *paused, *overtaken_by;
+    List *targets;     /* Tuple: the rows that the UPDATE under way has found */
+    const List *begun; /* the committed state when it began, if it has had to wait since */
     int64_t last_id;
     GString *said; /* of the step under way */
     RunStatus status;
@@ -139,12 +141,19 @@ static bool conflict(Server server, Strength a, Strength b)
     return MAX(a, b) >= HELD_EXCLUSIVE;
 }
 
+static bool must_wait(const Transaction *t, const Tuple *row, Strength strength)
+{
+    EACH(RowLock, held, t->paused ? t->paused->locks : NULL)
+        if (same_row(&held->row, row) && conflict(t->simulation->server, held->strength, strength))
+            return true;
+    return false;
+}
+
 static void lock_row(Transaction *t, const Tuple *row, Strength strength, bool written)
 {
     Server server = t->simulation->server;
-    EACH(RowLock, held, t->paused ? t->paused->locks : NULL)
-        if (same_row(&held->row, row) && conflict(server, held->strength, strength))
-            end_with(t, RUN_STOPPED);
+    if (must_wait(t, row, strength))
+        end_with(t, RUN_STOPPED);
     bool first_wins = server == SERVER_POSTGRES && t->setting->level != LEVEL_READ_COMMITTED;
     EACH(RowLock, held, first_wins && t->overtaken_by ? t->overtaken_by->locks : NULL)
         if (held->written && same_row(&held->row, row) &&
@@ -155,9 +164,15 @@ static void lock_row(Transaction *t, const Tuple *row, Strength strength, bool w
     list_add(t->locks, lock);
 }
 
+static Tuple row_of(Datum atom)
+{
+    return (Tuple){list_at(atom.sort->extent->parts, 0), {atom}};
+}
+
 static void lock_atom(Transaction *t, Datum atom, Strength strength, bool written)
 {
-    lock_row(t, &(Tuple){list_at(atom.sort->extent->parts, 0), {atom}}, strength, written);
+    Tuple row = row_of(atom);
+    lock_row(t, &row, strength, written);
 }
 
 static Datum guarded_atom(Transaction *t, const Candidate *candidate)
@@ -235,6 +250,57 @@ static void lock_found(Transaction *t, const DirectStep *step, const List *found
         direct_step_visit(step, lock_range, t);
 }
 
+/* ---- Updates that wait ---- */
+
+/* At PostgreSQL's read committed such an UPDATE keeps its snapshot and the rows that it has found,
+ * but reads each of those rows again. Returns whether the row is to be written now. */
+static bool reaches_row(Transaction *t, Datum atom)
+{
+    Tuple *row = POOL_NEW(t->simulation->pool, Tuple);
+    *row = row_of(atom);
+    if (t->begun)
+        return state_find(t->targets, row) >= 0;
+    list_add(t->targets, row);
+    if (t->simulation->server != SERVER_POSTGRES || t->setting->level != LEVEL_READ_COMMITTED ||
+        !must_wait(t, row, HELD_EXCLUSIVE))
+        return true;
+    end_with(t, RUN_WAITING);
+    return false;
+}
+
+typedef struct {
+    Transaction *t;
+    const DirectStep *set;
+    const Rows *rows;
+} Rereading;
+
+/* The model has one state for a statement, so only the row itself may be read in the new one. */
+static void check_reread(const Formula *member, Polarity polarity, void *data)
+{
+    (void)polarity;
+    const Rereading *again = data;
+    Transaction *t = again->t;
+    if (member->part->relation->kind != RELATION_LOCAL &&
+        t->overtaken_by->subject->changes[member->part->index] &&
+        table_of(t, member->part) == table_of(t, again->set->part) &&
+        !reads_own_row(t->subject->layout, again->set, again->rows, member))
+        end_with(t, RUN_STOPPED);
+}
+
+static void look_after_waiting(Transaction *t, const DirectStep *set)
+{
+    EACH(Rows, rows, set->rows) {
+        formula_visit(rows->formula, POLARITY_BOTH, check_reread, &(Rereading){t, set, rows});
+        term_visit(rows->terms[1], POLARITY_BOTH, check_reread, &(Rereading){t, set, rows});
+    }
+    List *state = list_new(t->simulation->pool);
+    for (int fresh = 0; fresh < 2; fresh++)
+        EACH(Tuple, tuple, fresh ? t->simulation->committed : t->begun)
+            if ((table_of(t, tuple->part) == table_of(t, set->part)) == fresh)
+                list_add(state, tuple);
+    t->evaluator.state = with_log(t, state);
+}
+
 /* ---- Writes ---- */
 
 static void add_edit(Transaction *t, EditKind kind, const Tuple *tuple)
@@ -307,6 +373,8 @@ static bool write_row(Evaluator *evaluator, void *data)
     g_assert(arity > 0);
     const Relation *relation = step->part->relation;
     const char *owner = tuple.values[0].text;
+    if (step->kind == DIRECT_SET && !reaches_row(t, tuple.values[0]))
+        return true;
     if (step->kind == DIRECT_SET || step->kind == DIRECT_CLEAR) {
         lock_atom(t, tuple.values[0], HELD_EXCLUSIVE, true);
         add_edit(t, EDIT_CLEAR, &tuple);
@@ -439,8 +507,12 @@ static void run_step(Transaction *t)
     bool plain = !t->subject->writes || may_be_tested_late(t, step->argument) ||
                  (step->kind == DIRECT_FIELD && !step->part->relation->mutable);
     look(t, plain);
-    if (t->next_step == subject_first_write(t->subject))
+    if (t->begun)
+        look_after_waiting(t, step);
+    else if (t->next_step == subject_first_write(t->subject))
         catch_up(t);
+    if (!t->begun)
+        t->targets = list_new(t->simulation->pool);
     if (t->simulation->server == SERVER_MYSQL && !plain)
         t->evaluator.found = list_new(t->simulation->pool);
     if (!step_is_write(step))
@@ -534,11 +606,21 @@ Transaction *transaction_begin(Simulation *simulation, int call, const Setting *
     return t;
 }
 
+/* An UPDATE that waits keeps the locks that it has, and is made again as a whole. */
 void transaction_run(Transaction *t, int end)
 {
-    for (; t->next_step < end && t->status == RUN_GOING; t->next_step++) {
+    while (t->next_step < end && t->status == RUN_GOING) {
+        int edits = list_count(t->log);
         run_step(t);
-        add_event(t, EVENT_STEP);
+        t->begun = t->status == RUN_WAITING ? t->simulation->committed : NULL;
+        if (t->begun) {
+            g_ptr_array_set_size(t->log, edits);
+            g_string_printf(t->said, "starts to set %s, and waits for %c",
+                            subject_step(t->subject, t->next_step)->part->relation->label,
+                            'A' + t->paused->call);
+        }
+        add_event(t, t->begun ? EVENT_WAIT : EVENT_STEP);
+        t->next_step += !t->begun;
     }
 }
 
@@ -551,4 +633,16 @@ RunStatus transaction_finish(Transaction *t)
     say(t, "commits");
     add_event(t, EVENT_COMMIT);
     return RUN_GOING;
+}
+
+RunStatus transaction_outwait(Transaction *t)
+{
+    Transaction *holder = g_steal_pointer(&t->paused);
+    holder->paused = t;
+    holder->overtaken_by = NULL;
+    if (transaction_finish(holder) != RUN_GOING)
+        return RUN_STOPPED;
+    t->overtaken_by = holder;
+    t->status = RUN_GOING;
+    return transaction_finish(t);
 }

@@ -8,7 +8,8 @@
 typedef enum {
     RUN_GOING,
     RUN_REFUSED,
-    RUN_STOPPED, /* it would wait, be rolled back or go to the search, or the model cannot tell */
+    RUN_WAITING, /* in the middle of an UPDATE, for a row that the paused call has locked */
+    RUN_STOPPED, /* any other wait, a rollback, the search, or the model cannot tell */
 } RunStatus;
 
 typedef struct Transaction Transaction;
@@ -27,6 +28,8 @@ Transaction *transaction_begin(Simulation *simulation, int call, const Setting *
 void transaction_run(Transaction *transaction, int end);
 /* Runs the rest, and commits unless it has ended. */
 RunStatus transaction_finish(Transaction *transaction);
+/* For one that is RUN_WAITING: finishes the paused call, and then this one. */
+RunStatus transaction_outwait(Transaction *transaction);
 
 /* Whether the atom is one that a call made. Its id then depends on the call alone. */
 bool datum_is_new(Datum datum);

@@ -1,7 +1,7 @@
 /* Witnesses: small schedules of two calls that go wrong if one of them is isolated less.
  *
- * Each has been run through a model of the server's statements and locks. No event in it waits for
- * a lock, so one thread can replay it on two connections. */
+ * Each has been run through a model of the server's statements and locks. One call pauses in it,
+ * and the other runs to its end, or until one of its updates has to wait for the first. */
 #ifndef VERIFY_ISOLATION_WITNESS_H
 #define VERIFY_ISOLATION_WITNESS_H
 
@@ -35,6 +35,7 @@ typedef struct {
 typedef enum {
     EVENT_BEGIN, /* starts the transaction, passes the gate and takes the guards */
     EVENT_STEP,
+    EVENT_WAIT, /* an UPDATE has found its rows; its EVENT_STEP comes later */
     EVENT_COMMIT,
 } EventKind;
 
