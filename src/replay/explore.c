@@ -1,13 +1,26 @@
 /* A depth-first search without saved states: each schedule starts anew, repeats the choices of the
  * one before, and differs at the last point that has a choice left. A step starts a call or lets
- * it run to its next pause. A call that is blocked goes on by itself once it can. */
+ * it run to its next pause. A call that is blocked goes on by itself once it can.
+ *
+ * For SCHEDULES_DISTINCT it keeps sleep sets: once the schedules that go on with one call's step
+ * have been run, that step is not taken again until one that it does not commute with has been. */
 #include "replay/explore.h"
 
 #include "emit/text.h"
 #include "runtime/statement.h"
 
+/* A step, as it turned out. */
+typedef struct {
+    bool known;
+    /* It led to a pause of the same procedure, committed nothing, and blocked or freed nobody. */
+    bool quiet;
+    Pause pause; /* the one that it left; zero if it only started the call */
+} Move;
+
 typedef struct {
     int taken, count;
+    unsigned ready, asleep; /* calls, as bits */
+    Move moves[MOST_CALLS]; /* of those that are asleep, or have been taken from here */
 } Choice;
 
 typedef struct {
@@ -16,6 +29,7 @@ typedef struct {
      * read committed it does not, since the snapshot is taken by then. */
     bool starts_quietly;
     bool skips_pause;
+    const CallIsolation *isolation;
 
     /* Its thread's own */
     Session *session;
@@ -31,6 +45,7 @@ typedef struct {
     Preserve preserve;
     Bounds bounds;
     Player *players;
+    Move *move;                     /* of the step under way, while it is being learnt */
     GArray *choices;                /* Choice */
     GHashTable *judged;             /* the texts of endings */
     List *serial[1U << MOST_CALLS]; /* by Ending.kept, once known */
@@ -79,12 +94,14 @@ static void cast_players(Explorer *explorer)
     DialectKind dialect = site_dialect(&scratch->site);
     for (int i = 0; i < scene->count && !scratch->site.problem; i++) {
         const Action *action = scene->calls[i]->action;
-        Level level = scratch_isolation(scratch, action)->level;
+        const CallIsolation *isolation = scratch_isolation(scratch, action);
         Session *session = &scratch->sessions->each[i];
         explorer->players[i] =
             (Player){.call = scene->calls[i],
-                     .starts_quietly = dialect == DIALECT_MYSQL || level == LEVEL_READ_COMMITTED ||
+                     .starts_quietly = dialect == DIALECT_MYSQL ||
+                                       isolation->level == LEVEL_READ_COMMITTED ||
                                        !list_at(scratch->calls->calls, action->index),
+                     .isolation = isolation,
                      .session = session};
         Footprint rivals = {0};
         for (int j = 0; j < scene->count; j++) {
@@ -97,25 +114,66 @@ static void cast_players(Explorer *explorer)
     }
 }
 
+/* ---- Steps that commute ---- */
+
+/* Nobody sees what is not committed, so quiet steps can meet only through locks, and through the
+ * checks that PostgreSQL makes among serializable calls. Its plain reads wait for no lock. */
+static bool commute(const Explorer *explorer, const Choice *choice, int a, int b)
+{
+    const Move *first = &choice->moves[a], *second = &choice->moves[b];
+    if (!first->quiet || !second->quiet)
+        return false;
+    if (explorer->scratch->server == SERVER_POSTGRES) {
+        if (explorer->players[a].isolation->level == LEVEL_SERIALIZABLE &&
+            explorer->players[b].isolation->level == LEVEL_SERIALIZABLE)
+            return false;
+        if (!first->pause.locks || !second->pause.locks)
+            return true;
+    }
+    return !footprints_conflict(first->pause.footprint, second->pause.footprint);
+}
+
+/* The choice that follows `before`, at which `latest` took its step. */
+static Choice choice_after(const Explorer *explorer, const Choice *before, int latest)
+{
+    Choice choice = {0};
+    for (int i = 0; before && i < explorer->scene->count; i++) {
+        if (i != latest && commute(explorer, before, i, latest)) {
+            choice.asleep |= 1U << i;
+            choice.moves[i] = before->moves[i];
+        }
+    }
+    return choice;
+}
+
+static void resume(Explorer *explorer, Player *player)
+{
+    if (explorer->move) {
+        const List *pauses = explorer->scratch->pauses[player->call->action->index];
+        int mark = session_mark(player->session, list_count(pauses));
+        if (mark > 0)
+            explorer->move->pause = *(Pause *)list_at(pauses, mark - 1);
+        explorer->move->quiet &= mark > 0 && !explorer->move->pause.commits;
+    }
+    session_resume(player->session);
+}
+
 /* ---- One schedule ---- */
 
 /* Until every call has ended, is blocked, or stands where it can be told to go on. */
-static bool settle(Explorer *explorer)
+static void settle(Explorer *explorer)
 {
-    for (bool moved = true; moved;) {
-        if (!sessions_settle(explorer->scratch->sessions))
-            return false;
+    for (bool moved = true; moved && sessions_settle(explorer->scratch->sessions);) {
         moved = false;
         for (int i = 0; i < explorer->scene->count && !moved; i++) {
             Player *player = &explorer->players[i];
             moved = player->skips_pause && player->session->state == SESSION_PAUSED;
             if (moved) {
                 player->skips_pause = false;
-                session_resume(player->session);
+                resume(explorer, player);
             }
         }
     }
-    return true;
 }
 
 static int count_in(const Explorer *explorer, SessionState state)
@@ -126,54 +184,89 @@ static int count_in(const Explorer *explorer, SessionState state)
     return count;
 }
 
-static bool is_ready(const Explorer *explorer, int call)
+static unsigned ready_calls(const Explorer *explorer)
 {
-    SessionState state = explorer->players[call].session->state;
-    return state == SESSION_IDLE || state == SESSION_PAUSED;
+    unsigned ready = 0;
+    for (int i = 0; i < explorer->scene->count; i++) {
+        SessionState state = explorer->players[i].session->state;
+        ready |= (unsigned)(state == SESSION_IDLE || state == SESSION_PAUSED) << i;
+    }
+    return ready;
 }
 
-/* The call for step number `depth`; or -1 while all that are left wait for the server to end a
- * deadlock. The one that took the step before comes first. */
-static int choose(Explorer *explorer, int depth, int latest, int *preemptions)
+static Choice *choice_at(Explorer *explorer, int depth, int latest)
 {
-    int ready[MOST_CALLS], count = 0;
-    bool can_stay = latest >= 0 && is_ready(explorer, latest);
-    if (can_stay)
-        ready[count++] = latest;
-    for (int i = 0; i < explorer->scene->count; i++)
-        if (i != latest && is_ready(explorer, i) &&
-            (!can_stay || *preemptions < explorer->bounds.preemptions))
-            ready[count++] = i;
-    if (count == 0)
-        return -1;
-    if (depth == (int)explorer->choices->len)
-        g_array_append_val(explorer->choices, ((Choice){0, count}));
+    GArray *choices = explorer->choices;
+    if (depth == (int)choices->len) {
+        Choice choice = choice_after(
+            explorer, depth > 0 ? &g_array_index(choices, Choice, depth - 1) : NULL, latest);
+        choice.ready = ready_calls(explorer);
+        g_array_append_val(choices, choice);
+    }
+    return &g_array_index(choices, Choice, depth);
+}
+
+/* The call for the next step. The one that took the step before comes first. */
+static int choose(const Explorer *explorer, Choice *choice, int latest, bool *has_paused)
+{
     /* Which call a server picks to end a deadlock may differ from run to run. */
-    int taken = g_array_index(explorer->choices, Choice, depth).taken % count;
-    *preemptions += can_stay && taken > 0;
-    return ready[taken];
+    unsigned ready = ready_calls(explorer);
+    if (ready == choice->ready && (ready & ~choice->asleep))
+        ready &= ~choice->asleep;
+    bool can_stay = latest >= 0 && (ready & 1U << latest);
+    bool must_stay = can_stay && *has_paused && explorer->bounds.set == SCHEDULES_ONE_PAUSE;
+    int calls[MOST_CALLS] = {latest}, count = can_stay;
+    for (int i = 0; i < explorer->scene->count && !must_stay; i++)
+        if (i != latest && (ready & 1U << i))
+            calls[count++] = i;
+    g_assert(count > 0);
+    if (choice->count == 0)
+        choice->count = count;
+    int taken = choice->taken % count;
+    *has_paused |= can_stay && taken > 0;
+    return calls[taken];
+}
+
+static void take_step(Explorer *explorer, int call, Move *move)
+{
+    Player *player = &explorer->players[call];
+    SessionState expected[MOST_CALLS] = {0};
+    for (int i = 0; i < explorer->scene->count; i++)
+        expected[i] = i == call ? SESSION_PAUSED : explorer->players[i].session->state;
+    if (explorer->bounds.set == SCHEDULES_DISTINCT && !move->known) {
+        *move = (Move){.known = true, .quiet = !player->isolation->alone};
+        explorer->move = move;
+    }
+    if (player->session->state == SESSION_IDLE)
+        session_start(player->session, play, player);
+    else
+        resume(explorer, player);
+    settle(explorer);
+    for (int i = 0; i < explorer->scene->count; i++)
+        move->quiet &= explorer->players[i].session->state == expected[i];
+    move->quiet &= !player->session->held;
+    explorer->move = NULL;
 }
 
 static void run_schedule(Explorer *explorer, GString *schedule)
 {
-    int count = explorer->scene->count, latest = -1, preemptions = 0;
-    bool blocked = false;
+    int count = explorer->scene->count, latest = -1;
+    bool blocked = false, has_paused = false;
     for (int i = 0; i < count; i++) {
         explorer->players[i].session->state = SESSION_IDLE;
         explorer->players[i].skips_pause = explorer->players[i].starts_quietly;
     }
     site_load(&explorer->scratch->site, explorer->scene->start);
-    while (settle(explorer) && count_in(explorer, SESSION_DONE) < count) {
+    while (!explorer->scratch->site.problem && count_in(explorer, SESSION_DONE) < count) {
         blocked |= count_in(explorer, SESSION_BLOCKED) > 0;
-        int next = choose(explorer, (int)schedule->len, latest, &preemptions);
-        if (next < 0)
+        if (!ready_calls(explorer)) { /* until the server ends a deadlock */
+            settle(explorer);
             continue;
-        Player *player = &explorer->players[latest = next];
-        g_string_append_c(schedule, (char)('A' + next));
-        if (player->session->state == SESSION_IDLE)
-            session_start(player->session, play, player);
-        else
-            session_resume(player->session);
+        }
+        Choice *choice = choice_at(explorer, (int)schedule->len, latest);
+        latest = choose(explorer, choice, latest, &has_paused);
+        g_string_append_c(schedule, (char)('A' + latest));
+        take_step(explorer, latest, &choice->moves[latest]);
     }
     g_array_set_size(explorer->choices, schedule->len);
     explorer->result.schedules++;
@@ -238,6 +331,7 @@ static void judge(Explorer *explorer, Pool *pool, const char *schedule)
         return;
     char *kept_text = pool_strdup(explorer->pool, text);
     g_hash_table_add(explorer->judged, kept_text);
+    explorer->result.endings++;
     judge_new_ending(explorer, &ending, kept_text, schedule);
 }
 

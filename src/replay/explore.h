@@ -5,9 +5,15 @@
 #include "replay/scene.h"
 #include "replay/scratch.h"
 
+typedef enum {
+    SCHEDULES_ALL,
+    SCHEDULES_DISTINCT,  /* one of each set that differ only in the order of steps that commute */
+    SCHEDULES_ONE_PAUSE, /* those that turn away from a call that could go on once at most */
+} ScheduleSet;
+
 typedef struct {
-    int preemptions; /* how often a schedule may turn away from a call that could go on */
-    int schedules;
+    ScheduleSet set;
+    int schedules; /* at most; 0 for no limit */
 } Bounds;
 
 /* An ending that the inference promises there is none of. */
@@ -23,6 +29,7 @@ typedef struct {
     int schedules;
     int blocked;      /* of those, the ones in which a call waited for another */
     int rolled_back;  /* and in which the server ended a call, which would have been tried again */
+    int endings;      /* different ones */
     bool cut;         /* Bounds.schedules was reached */
     List *violations; /* Violation, one for each wrong ending */
 } Exploration;

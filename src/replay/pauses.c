@@ -33,7 +33,7 @@ static uint64_t checked_tables(const Layout *layout, uint64_t written, bool dele
     return checked;
 }
 
-static Footprint footprint_of(const Body *body, const Instruction *instruction)
+static Pause pause_before(const Body *body, const Instruction *instruction)
 {
     const Layout *layout = body->layout;
     Pool *pool = layout->model->pool;
@@ -48,35 +48,47 @@ static Footprint footprint_of(const Body *body, const Instruction *instruction)
         footprint.writes = footprint.reads;
     if (writes)
         footprint.reads |= checked_tables(layout, footprint.writes, strstr(sql, "DELETE "));
-    return footprint;
+    return (Pause){footprint, footprint.writes || strstr(sql, " SHARE"), false};
 }
 
-static Instruction *pause_for(const Body *body, Footprint footprint)
+static Instruction *pause_for(const Body *body, Pause pause, List *pauses)
 {
     Pool *pool = body->layout->model->pool;
-    Instruction *pause = POOL_NEW(pool, Instruction);
-    pause->kind = DO_WRITE;
-    pause->sql = pool_printf(pool, "%s %s_pause(%" PRIu64 ", %" PRIu64 ")",
-                             body->dialect == DIALECT_POSTGRES ? "PERFORM" : "CALL",
-                             body->layout->bookkeeping, footprint.reads, footprint.writes);
-    return pause;
+    Pause *kept = POOL_NEW(pool, Pause);
+    *kept = pause;
+    list_add(pauses, kept);
+    Instruction *call = POOL_NEW(pool, Instruction);
+    call->kind = DO_WRITE;
+    call->sql = pool_printf(pool, "%s %s_pause(%d, %" PRIu64 ", %" PRIu64 ")",
+                            body->dialect == DIALECT_POSTGRES ? "PERFORM" : "CALL",
+                            body->layout->bookkeeping, list_count(pauses), pause.footprint.reads,
+                            pause.footprint.writes);
+    return call;
 }
 
-/* A copy of the instructions. Their tables are added to `whole`. */
-static List *with_pauses(const Body *body, const List *instructions, Footprint *whole)
+static Footprint footprint_of_all(const List *pauses)
+{
+    Footprint whole = {0};
+    EACH(Pause, pause, pauses) {
+        whole.reads |= pause->footprint.reads;
+        whole.writes |= pause->footprint.writes;
+    }
+    return whole;
+}
+
+/* A copy of the instructions. Each Pause in it is added to `pauses`. */
+static List *with_pauses(const Body *body, const List *instructions, List *pauses)
 {
     Pool *pool = body->layout->model->pool;
     List *paused = list_new(pool);
     EACH(Instruction, instruction, instructions) {
-        Footprint footprint = footprint_of(body, instruction);
-        whole->reads |= footprint.reads;
-        whole->writes |= footprint.writes;
-        if (footprint.reads)
-            list_add(paused, pause_for(body, footprint));
+        Pause pause = pause_before(body, instruction);
+        if (pause.footprint.reads)
+            list_add(paused, pause_for(body, pause, pauses));
         Instruction *copy = POOL_NEW(pool, Instruction);
         *copy = *instruction;
         if (instruction->kind != DO_IF_REPORTING)
-            copy->then = with_pauses(body, instruction->then, whole);
+            copy->then = with_pauses(body, instruction->then, pauses);
         list_add(paused, copy);
     }
     return paused;
@@ -88,25 +100,25 @@ Footprint action_footprint(const StoredCalls *calls, const Action *action, Diale
     bool is_query = action->kind == ACTION_PREDICATE || action->kind == ACTION_FUNCTION;
     if (!call || !direct_is_complete(call->form->direct))
         return (Footprint){INT64_MAX, is_query ? 0 : INT64_MAX};
-    Footprint whole = {0};
-    with_pauses(call->bodies[dialect], call->bodies[dialect]->instructions, &whole);
-    return whole;
+    List *pauses = list_new(calls->layout->model->pool);
+    with_pauses(call->bodies[dialect], call->bodies[dialect]->instructions, pauses);
+    return footprint_of_all(pauses);
 }
 
 const char *pause_routine_sql(const Layout *layout, DialectKind dialect)
 {
     Pool *pool = layout->model->pool;
     if (dialect == DIALECT_POSTGRES)
-        return pool_printf(
-            pool,
-            "CREATE FUNCTION %s_pause(r bigint, w bigint) RETURNS void LANGUAGE plpgsql AS $$\n"
-            "DECLARE rivals bigint[] := current_setting('alchemy.rivals', true);\n"
-            "BEGIN IF (w & rivals[1]) | (r & rivals[2]) <> 0 THEN %s END IF; END $$",
-            layout->bookkeeping, turnstile_sql(pool, dialect));
+        return pool_printf(pool,
+                           "CREATE FUNCTION %s_pause(n integer, r bigint, w bigint) RETURNS void\n"
+                           "LANGUAGE plpgsql AS $$\n"
+                           "DECLARE rivals bigint[] := current_setting('alchemy.rivals', true);\n"
+                           "BEGIN IF (w & rivals[1]) | (r & rivals[2]) <> 0 THEN %s END IF; END $$",
+                           layout->bookkeeping, turnstile_sql(pool, dialect, "n"));
     return pool_printf(pool,
-                       "CREATE PROCEDURE %s_pause(r BIGINT, w BIGINT) SQL SECURITY INVOKER\n"
+                       "CREATE PROCEDURE %s_pause(n INT, r BIGINT, w BIGINT) SQL SECURITY INVOKER\n"
                        "IF (w & @alchemy_touched) | (r & @alchemy_written) <> 0 THEN %s END IF",
-                       layout->bookkeeping, turnstile_sql(pool, dialect));
+                       layout->bookkeeping, turnstile_sql(pool, dialect, "n"));
 }
 
 const char *rivals_sql(Pool *pool, DialectKind dialect, Footprint rivals)
@@ -119,7 +131,7 @@ const char *rivals_sql(Pool *pool, DialectKind dialect, Footprint rivals)
 }
 
 const char *paused_procedure_sql(const StoredCalls *calls, const StoredCall *call,
-                                 DialectKind dialect, const CallIsolation *isolation)
+                                 DialectKind dialect, const CallIsolation *isolation, List *pauses)
 {
     Pool *pool = calls->layout->model->pool;
     Plan plan = *calls->plan;
@@ -131,10 +143,10 @@ const char *paused_procedure_sql(const StoredCalls *calls, const StoredCall *cal
     plan.isolation = &changed;
 
     Body *body = body_new(&plan, calls->layout, call->form, dialect, CALLER_LIBRARY);
-    Footprint whole = {0};
-    body->instructions = with_pauses(body, body->instructions, &whole);
-    if (!call->form->is_query) /* before the commit */
-        list_add(body->instructions, pause_for(body, whole));
+    body->instructions = with_pauses(body, body->instructions, pauses);
+    Pause before_commit = {footprint_of_all(pauses), .commits = true};
+    if (!call->form->is_query)
+        list_add(body->instructions, pause_for(body, before_commit, pauses));
     GString *sql =
         g_string_append(pool_string(pool), dialect == DIALECT_POSTGRES ? postgres_function(body)
                                                                        : mysql_procedure(body));

@@ -15,6 +15,13 @@ static inline bool footprints_conflict(Footprint a, Footprint b)
     return (a.writes & (b.reads | b.writes)) || (a.reads & b.writes);
 }
 
+/* What a procedure does from one of its pauses on. */
+typedef struct {
+    Footprint footprint;
+    bool locks; /* its SQL writes, or asks for a lock */
+    bool commits;
+} Pause;
+
 /* Everything, where the search may have to make the call. */
 Footprint action_footprint(const StoredCalls *calls, const Action *action, DialectKind dialect);
 
@@ -24,8 +31,9 @@ const char *pause_routine_sql(const Layout *layout, DialectKind dialect);
 /* Makes a session pause at the statements that conflict with `rivals`. Until then, none does. */
 const char *rivals_sql(Pool *pool, DialectKind dialect, Footprint rivals);
 
-/* Defines the library's procedure for the call, as it would be emitted with this isolation. */
+/* Defines the library's procedure for the call, as it would be emitted with this isolation. Adds
+ * each Pause to `pauses`, which starts empty: the first has the mark 1. */
 const char *paused_procedure_sql(const StoredCalls *calls, const StoredCall *call,
-                                 DialectKind dialect, const CallIsolation *isolation);
+                                 DialectKind dialect, const CallIsolation *isolation, List *pauses);
 
 #endif

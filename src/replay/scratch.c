@@ -22,6 +22,7 @@ static void copy_library(Scratch *scratch, const alchemy_library *library)
     alchemy_routine *routines = POOL_ARRAY(pool, alchemy_routine, count + 1);
     scratch->directs = POOL_ARRAY(pool, alchemy_direct, count + 1);
     scratch->installed = POOL_ARRAY(pool, const CallIsolation *, count + 1);
+    scratch->pauses = POOL_ARRAY(pool, List *, count + 1);
     for (size_t i = 0; i < count; i++) {
         routines[i] = library->routines[i];
         if (routines[i].direct) {
@@ -180,7 +181,9 @@ void scratch_isolate(Scratch *scratch, const Action *action, const CallIsolation
     if (before)
         site_run(site, "DROP %s %s", scratch->server == SERVER_POSTGRES ? "FUNCTION" : "PROCEDURE",
                  quoted(site, call->name));
-    site_run(site, "%s", paused_procedure_sql(scratch->calls, call, site_dialect(site), isolation));
+    List *pauses = scratch->pauses[action->index] = list_new(site->pool);
+    site_run(site, "%s",
+             paused_procedure_sql(scratch->calls, call, site_dialect(site), isolation, pauses));
     scratch->directs[action->index].level = (alchemy_level)isolation->level;
     scratch->directs[action->index].alone = isolation->alone;
 }

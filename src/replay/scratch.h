@@ -14,6 +14,7 @@ typedef struct {
     const StoredCalls *calls;
     Server server;
     Sessions *sessions;
+    List **pauses; /* by Action.index: each Pause of the procedure that is installed */
 
     /* Private: a copy of the library, whose levels can change */
     alchemy_library library;

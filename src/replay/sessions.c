@@ -1,7 +1,8 @@
 /* The turnstile is three locks for each session. The controller holds `bar`, and a session that
  * pauses takes `sign` and then waits for `bar`. To let it through once, the controller takes
  * `exit`, gives up `bar`, waits until `sign` is dropped, takes `bar` again, and gives up `exit`. So
- * no session can run through two pauses, however the server schedules its threads. */
+ * no session can run through two pauses, however the server schedules its threads. One more lock
+ * is held meanwhile, whose name holds the mark. */
 #include "replay/sessions.h"
 
 #include "emit/text.h"
@@ -15,6 +16,7 @@
 
 enum {
     FIRST_LOCK_CLASS = 0x616c6300, /* "alc" */
+    MARK_LOCK_CLASS = 0x616d0000,
     FIRST_DELAY_US = 150,
     LONGEST_DELAY_US = 4000,
     PATIENCE_SECONDS = 120,
@@ -45,10 +47,41 @@ static const char *own_id_sql(DialectKind dialect)
     return dialect == DIALECT_POSTGRES ? "pg_catalog.pg_backend_pid()" : "CONNECTION_ID()";
 }
 
-const char *turnstile_sql(Pool *pool, DialectKind dialect)
+const char *turnstile_sql(Pool *pool, DialectKind dialect, const char *mark)
 {
-    return pool_printf(pool, "%s %s;", dialect == DIALECT_POSTGRES ? "PERFORM" : "DO",
-                       lock_calls(pool, dialect, own_id_sql(dialect), "SBbsEe"));
+    const char *id = own_id_sql(dialect), *pause = lock_calls(pool, dialect, id, "SBbsEe");
+    if (dialect == DIALECT_POSTGRES) {
+        const char *key = pool_printf(pool, "%d + %s, %s", MARK_LOCK_CLASS, mark, id);
+        return pool_printf(
+            pool, "PERFORM pg_catalog.pg_advisory_lock(%s), %s, pg_catalog.pg_advisory_unlock(%s);",
+            key, pause, key);
+    }
+    const char *name = pool_printf(pool, "CONCAT('alchemy.mark.', %s, '.', %s)", id, mark);
+    return pool_printf(pool, "DO GET_LOCK(%s, 0), %s, RELEASE_LOCK(%s);", name, pause, name);
+}
+
+int session_mark(const Session *session, int last)
+{
+    Site *site = session->all->site;
+    if (session->held || last == 0 || site->problem)
+        return 0;
+    g_autoptr(GString) sql = g_string_new(NULL);
+    if (site_dialect(site) == DIALECT_POSTGRES) {
+        g_string_printf(sql,
+                        "SELECT COALESCE(MAX(CAST(classid AS bigint)) - %d, 0) FROM "
+                        "pg_catalog.pg_locks WHERE locktype = 'advisory' AND pid = %" PRId64,
+                        MARK_LOCK_CLASS, session->id);
+    } else {
+        g_string_printf(sql, "SELECT FIELD(%" PRId64, session->id);
+        for (int mark = 1; mark <= last; mark++)
+            g_string_append_printf(sql, ", IS_USED_LOCK('alchemy.mark.%" PRId64 ".%d')",
+                                   session->id, mark);
+        g_string_append_c(sql, ')');
+    }
+    int64_t mark = 0;
+    alchemy_text_format(alchemy_sql(site->db), "%s", sql->str);
+    site_check(site, site->db, alchemy_run_built(site->db, alchemy_number_statement(&mark)));
+    return mark >= 1 && mark <= last ? (int)mark : 0;
 }
 
 static void work_turnstile(const Session *session, const char *moves)

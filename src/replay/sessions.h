@@ -51,8 +51,11 @@ Sessions *sessions_open(Site *site, alchemy_source source, int count);
 /* Lets every job run to its end first. */
 void sessions_close(Sessions *sessions);
 
-/* Statements, each with its semicolon, that pause a session from inside a stored routine. */
-const char *turnstile_sql(Pool *pool, DialectKind dialect);
+/* Statements, each with its semicolon, that pause a session from inside a stored routine. `mark`
+ * is SQL for a number from 1, which says where. */
+const char *turnstile_sql(Pool *pool, DialectKind dialect, const char *mark);
+/* The mark at which a session is paused, if it is at most `last`; or else 0. */
+int session_mark(const Session *session, int last);
 /* Pauses it from inside its job. */
 void session_pause(Session *session);
 

@@ -11,13 +11,13 @@
 
 typedef struct {
     int seed, scenes, schedules, cycles;
-    gboolean facts, bare, serializable, search, first, no_pairs, weak_only;
+    gboolean facts, bare, serializable, search, first, no_pairs, weak_only, mixed_only, unreduced;
     char *repair;
     char **only, **lowered, **unguarded;
 } Options;
 
 typedef struct {
-    int groups, scenes, cut, schedules, blocked, rolled_back, violations;
+    int groups, scenes, cut, schedules, blocked, rolled_back, endings, violations;
 } Tally;
 
 typedef struct {
@@ -63,14 +63,15 @@ static void print_violation(Tester *tester, Pool *pool, const Scene *scene,
     fflush(stdout);
 }
 
-static Exploration run_scene(Tester *tester, Pool *pool, const Scene *scene, int preemptions,
+static Exploration run_scene(Tester *tester, Pool *pool, const Scene *scene, ScheduleSet set,
                              Tally *tally)
 {
     Exploration found = explore(tester->scratch, pool, scene, tester->preserve,
-                                (Bounds){preemptions, tester->options->schedules});
+                                (Bounds){set, tester->options->schedules});
     tally->schedules += found.schedules;
     tally->blocked += found.blocked;
     tally->rolled_back += found.rolled_back;
+    tally->endings += found.endings;
     if (list_count(found.violations) > 0 && !tester->scratch->site.problem) {
         tally->violations++;
         print_violation(tester, pool, scene, list_at(found.violations, 0));
@@ -78,9 +79,8 @@ static Exploration run_scene(Tester *tester, Pool *pool, const Scene *scene, int
     return found;
 }
 
-/* A pair gets every schedule. Three calls get those in which two of them are interrupted once, or
- * one twice. A search that is cut short has varied only the late steps, so it is followed by every
- * schedule with one interruption. */
+/* A search that is cut short has varied only the late steps, so it is followed by every schedule
+ * with one interruption. */
 static void run_group(Tester *tester, const Action *const *actions, int count, Tally *tally)
 {
     const List *scenes = scout_scenes(tester->scout, actions, count, tester->options->scenes);
@@ -89,9 +89,10 @@ static void run_group(Tester *tester, const Action *const *actions, int count, T
         if (!goes_on(tester))
             break;
         Pool *pool = pool_new();
-        Exploration found = run_scene(tester, pool, scene, count == 2 ? G_MAXINT : 2, tally);
+        ScheduleSet set = tester->options->unreduced ? SCHEDULES_ALL : SCHEDULES_DISTINCT;
+        Exploration found = run_scene(tester, pool, scene, set, tally);
         if (found.cut && list_count(found.violations) == 0)
-            run_scene(tester, pool, scene, 1, tally);
+            run_scene(tester, pool, scene, SCHEDULES_ONE_PAUSE, tally);
         tally->scenes++;
         tally->cut += found.cut;
         pool_free(pool);
@@ -117,11 +118,19 @@ static bool conflict(const Tester *tester, const Action *a, const Action *b)
     return footprints_conflict(tester->footprints[a->index], tester->footprints[b->index]);
 }
 
+/* With a planted fault, only the groups that hold it are of interest. */
+static bool is_wanted(const Options *options, const Action *action)
+{
+    return (!options->lowered && !options->unguarded) || is_among(options->lowered, action) ||
+           is_among(options->unguarded, action);
+}
+
 static void run_pairs(Tester *tester)
 {
     EACH(Action, a, tester->actions)
         EACH(Action, b, tester->actions)
             if (a_index <= b_index && conflict(tester, a, b) && goes_on(tester) &&
+                (is_wanted(tester->options, a) || is_wanted(tester->options, b)) &&
                 (!tester->options->weak_only || rests_on_proof(tester, a, b)))
                 run_group(tester, (const Action *[]){a, b}, 2, &tester->pairs);
 }
@@ -131,8 +140,9 @@ typedef struct {
     int rank; /* the lowest run first */
 } Cycle;
 
-/* NULL if the server itself keeps the three in order. Those of mixed levels come first, and among
- * them those of the spec's own calls. */
+/* NULL if the server itself keeps the three in order, or if one runs alone: that one overlaps no
+ * writer, as its pairs show. Those of mixed levels come first, and among them those of the spec's
+ * own calls. */
 static Cycle *cycle_of(Tester *tester, const Action *a, const Action *b, const Action *c)
 {
     if (!conflict(tester, a, b) || !conflict(tester, b, c) || !conflict(tester, c, a))
@@ -140,16 +150,21 @@ static Cycle *cycle_of(Tester *tester, const Action *a, const Action *b, const A
     Cycle *cycle = POOL_NEW(tester->pool, Cycle);
     *cycle = (Cycle){{a, b, c}, 0};
     Level strongest = LEVEL_READ_COMMITTED, weakest = LEVEL_SERIALIZABLE;
-    int builtins = 0;
+    bool builtin = false, wanted = false;
     for (int i = 0; i < MOST_CALLS; i++) {
-        Level level = scratch_isolation(tester->scratch, cycle->actions[i])->level;
-        strongest = MIN(strongest, level);
-        weakest = MAX(weakest, level);
-        builtins += !cycle->actions[i]->routine;
+        const CallIsolation *isolation = scratch_isolation(tester->scratch, cycle->actions[i]);
+        if (isolation->alone)
+            return NULL;
+        strongest = MIN(strongest, isolation->level);
+        weakest = MAX(weakest, isolation->level);
+        builtin |= !cycle->actions[i]->routine;
+        wanted |= is_wanted(tester->options, cycle->actions[i]);
     }
-    int tier = 2 * (builtins > 0) + (strongest == weakest);
+    bool mixed = strongest != weakest;
+    int tier = 2 * !mixed + builtin;
     cycle->rank = tier * G_MAXUINT16 + g_rand_int_range(tester->scout->random, 0, G_MAXUINT16);
-    return weakest == LEVEL_SERIALIZABLE ? NULL : cycle;
+    wanted &= weakest != LEVEL_SERIALIZABLE && (mixed || !tester->options->mixed_only);
+    return wanted ? cycle : NULL;
 }
 
 static int by_rank(const void *a, const void *b)
@@ -204,10 +219,10 @@ static void enlist(Tester *tester, const Action *action)
 
 static void print_tally(const char *title, Tally tally)
 {
-    printf(
-        "%s, %d scenes (%d cut short), %d schedules (%d blocked, %d rolled back), %d violations\n",
-        title, tally.scenes, tally.cut, tally.schedules, tally.blocked, tally.rolled_back,
-        tally.violations);
+    printf("%s, %d scenes (%d cut short), %d schedules (%d blocked, %d rolled back), %d endings, "
+           "%d violations\n",
+           title, tally.scenes, tally.cut, tally.schedules, tally.blocked, tally.rolled_back,
+           tally.endings, tally.violations);
 }
 
 static ExitStatus complain(const char *problem)
@@ -305,16 +320,20 @@ static ExitStatus test_spec(Pool *pool, const Options *options, const char *spec
 
 int main(int argc, char **argv)
 {
-    Options options = {.seed = 1, .scenes = 3, .schedules = 2000, .cycles = 40};
+    Options options = {.seed = 1, .scenes = 3, .cycles = G_MAXINT};
     const GOptionEntry entries[] = {
         {"seed", 0, 0, G_OPTION_ARG_INT, &options.seed, "of the states and arguments (1)", "N"},
         {"scenes", 0, 0, G_OPTION_ARG_INT, &options.scenes, "for each pair or cycle (3)", "N"},
-        {"schedules", 0, 0, G_OPTION_ARG_INT, &options.schedules, "for each scene, at most (2000)",
+        {"schedules", 0, 0, G_OPTION_ARG_INT, &options.schedules, "for each scene, at most (all)",
          "N"},
-        {"cycles", 0, 0, G_OPTION_ARG_INT, &options.cycles, "of three calls, at most (40)", "N"},
+        {"cycles", 0, 0, G_OPTION_ARG_INT, &options.cycles, "of three calls, at most (all)", "N"},
         {"no-pairs", 0, 0, G_OPTION_ARG_NONE, &options.no_pairs, "run only the cycles", NULL},
         {"weak-only", 0, 0, G_OPTION_ARG_NONE, &options.weak_only,
          "run only the pairs whose safety rests on a proof", NULL},
+        {"mixed-only", 0, 0, G_OPTION_ARG_NONE, &options.mixed_only,
+         "run only the cycles whose calls differ in level", NULL},
+        {"unreduced", 0, 0, G_OPTION_ARG_NONE, &options.unreduced,
+         "also run the schedules that only reorder steps that commute", NULL},
         {"first", 0, 0, G_OPTION_ARG_NONE, &options.first, "stop at the first violation", NULL},
         {"only", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options.only, "test only the calls named so",
          "CALL"},
