@@ -14,7 +14,7 @@ tests_stress_test_stress_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS) $(SQLITE_CFL
 tests_stress_test_stress_LDADD = $(RUNTIME_ARCHIVES) $(GLIB_LIBS) $(CMOCKA_LIBS) \
 	$(SQLITE_LIBS) $(POSTGRES_LIBS) $(MYSQL_LIBS)
 LINT_FLAGS += $(STRESS_FLAGS)
-EXTRA_DIST += tests/stress/run tests/stress/specs
+EXTRA_DIST += tests/stress/alike tests/stress/run tests/stress/specs
 
 STRESS_GENERATED = \
 	tests/stress/generated/bank.c \
