@@ -9,6 +9,7 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <string.h>
+#include <z3.h>
 
 #include <cmocka.h>
 
@@ -229,6 +230,24 @@ static void test_z3_accepts_a_script(void **state)
     pool_free(pool);
 }
 
+/* The leak checker is told to overlook Z3, so Z3 is asked. Its count is rough. */
+static void test_z3_gets_its_memory_back(void **state)
+{
+    (void)state;
+    Pool *pool = pool_new();
+    const Plan *plan = plan_of(pool, "specs/bank.als");
+    uint64_t first = 0;
+    for (int round = 0; round < 8; round++) {
+        Smt *smt = smt_new(plan->program, round % 2 ? SMT_UNBOUNDED : 2);
+        Call call = call_of(smt, direct_named(plan, "withdraw"), SMT_OVERWRITE);
+        smt_prove(smt, call.given, smt_facts(smt, call.frame.after), EFFORT);
+        smt_free(smt);
+        first = round <= 1 ? Z3_get_estimated_alloc_size() : first;
+    }
+    assert_in_range(Z3_get_estimated_alloc_size(), 0, first + 300000);
+    pool_free(pool);
+}
+
 int main(int argc, char **argv)
 {
     static char sums[] = "tests/verify/specs/sums.als";
@@ -242,6 +261,7 @@ int main(int argc, char **argv)
         cmocka_unit_test_prestate(test_nothing_false_is_proved, closures),
         cmocka_unit_test(test_a_counterexample_has_the_specs_names),
         cmocka_unit_test(test_z3_accepts_a_script),
+        cmocka_unit_test(test_z3_gets_its_memory_back),
     };
     return argc > 1 ? cmocka_run_group_tests(given, NULL, NULL)
                     : cmocka_run_group_tests(tests, NULL, NULL);
