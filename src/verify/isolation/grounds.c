@@ -15,31 +15,23 @@ static bool clashes(Joint *joint, const Setting *weak, const Setting *other)
            (other != weak && setting_is_weak(other) && !withstands(joint, other, weak));
 }
 
-/* Setting. Two calls of one operation make the simplest story, so it starts there. */
-static List *find_rivals(Pool *pool, Joint *joint, const Setting *weak, bool all)
-{
-    List *rivals = list_new(pool);
-    int own = weak->subject->action->index;
-    for (int i = 0; i < 2 * joint->count && (all || list_count(rivals) == 0); i++) {
-        const Setting *other = &joint->settings[(own + i) % joint->count];
-        bool builtins_turn = i >= joint->count;
-        if (subject_is_builtin(other->subject) == builtins_turn && setting_runs_beside(other) &&
-            clashes(joint, weak, other))
-            list_add(rivals, other);
-    }
-    return rivals;
-}
-
 /* Every rival gets its turn at one scope before any gets a larger one. */
 static const Setting *find_rival(Inference *inference, Joint *joint, const Setting *weak,
                                  Witness **witness)
 {
-    const List *rivals = find_rivals(inference->pool, joint, weak, witness != NULL);
+    const Setting *first = NULL;
     int checks_left = inference->quick ? QUICK_CHECKS : CHECKS_A_REJECTION;
-    int last = last_witness_scope(weak->subject->layout->model);
-    for (int scope = FIRST_WITNESS_SCOPE; witness && scope <= last; scope++) {
-        EACH(Setting, other, rivals) {
-            if (checks_left == 0 || !other->subject->direct)
+    int own = weak->subject->action->index, last = last_witness_scope(weak->subject->layout->model);
+    for (int scope = FIRST_WITNESS_SCOPE; scope <= last; scope++) {
+        /* Two calls of one operation make the simplest story, so it starts there. */
+        for (int i = 0; i < 2 * joint->count && checks_left > 0; i++) {
+            const Setting *other = &joint->settings[(own + i) % joint->count];
+            bool builtins_turn = i >= joint->count;
+            if (subject_is_builtin(other->subject) != builtins_turn ||
+                !setting_runs_beside(other) || !clashes(joint, weak, other))
+                continue;
+            first = first ? first : other;
+            if (!witness || !other->subject->direct)
                 continue;
             *witness = find_witness(joint->server, inference->options.preserve, weak, other, scope,
                                     &checks_left);
@@ -47,7 +39,7 @@ static const Setting *find_rival(Inference *inference, Joint *joint, const Setti
                 return other;
         }
     }
-    return list_count(rivals) > 0 ? list_at(rivals, 0) : NULL;
+    return first;
 }
 
 static const char *reason_for(Pool *pool, const Joint *joint, const Setting *other,
