@@ -14,11 +14,13 @@ typedef struct {
     bool known;
     /* It led to a pause of the same procedure, committed nothing, and blocked or freed nobody. */
     bool quiet;
-    Pause pause; /* the one that it left; zero if it only started the call */
+    bool contended; /* in some schedule, it may be what blocked a step before any call ended */
+    Pause pause;    /* the one that it left; zero if it only started the call */
 } Move;
 
 typedef struct {
     int taken, count;
+    int call;               /* that is taken */
     unsigned ready, asleep; /* calls, as bits */
     Move moves[MOST_CALLS]; /* of those that are asleep, or have been taken from here */
 } Choice;
@@ -117,20 +119,36 @@ static void cast_players(Explorer *explorer)
 /* ---- Steps that commute ---- */
 
 /* Nobody sees what is not committed, so quiet steps can meet only through locks, and through the
- * checks that PostgreSQL makes among serializable calls. Its plain reads wait for no lock. */
+ * notes that PostgreSQL keeps of what serializable calls read and write. It acts on those only once
+ * one of the calls has committed. The schedules that take `a` first have all been run, so it is
+ * known whether its locks stop anyone. */
 static bool commute(const Explorer *explorer, const Choice *choice, int a, int b)
 {
     const Move *first = &choice->moves[a], *second = &choice->moves[b];
     if (!first->quiet || !second->quiet)
         return false;
-    if (explorer->scratch->server == SERVER_POSTGRES) {
-        if (explorer->players[a].isolation->level == LEVEL_SERIALIZABLE &&
-            explorer->players[b].isolation->level == LEVEL_SERIALIZABLE)
-            return false;
-        if (!first->pause.locks || !second->pause.locks)
-            return true;
+    bool postgres = explorer->scratch->server == SERVER_POSTGRES;
+    bool apart = !footprints_conflict(first->pause.footprint, second->pause.footprint);
+    unsigned watched = 0, both = 1U << a | 1U << b;
+    for (int i = 0; postgres && i < explorer->scene->count; i++)
+        watched |= (unsigned)(explorer->players[i].isolation->level == LEVEL_SERIALIZABLE) << i;
+    if ((watched & both) == both)
+        return apart && watched == both;
+    return apart || (postgres && (!first->pause.locks || !second->pause.locks)) ||
+           (first->pause.mutual && second->pause.mutual && !first->contended);
+}
+
+/* The step at `depth` has been blocked. */
+static void blame(Explorer *explorer, int depth)
+{
+    Choice *choices = &g_array_index(explorer->choices, Choice, 0);
+    int call = choices[depth].call;
+    Footprint wanted = choices[depth].moves[call].pause.footprint;
+    for (int i = depth - 1; i >= 0 && choices[i].moves[choices[i].call].quiet; i--) {
+        Move *move = &choices[i].moves[choices[i].call];
+        move->contended |=
+            choices[i].call != call && footprints_conflict(move->pause.footprint, wanted);
     }
-    return !footprints_conflict(first->pause.footprint, second->pause.footprint);
 }
 
 /* The choice that follows `before`, at which `latest` took its step. */
@@ -264,9 +282,11 @@ static void run_schedule(Explorer *explorer, GString *schedule)
             continue;
         }
         Choice *choice = choice_at(explorer, (int)schedule->len, latest);
-        latest = choose(explorer, choice, latest, &has_paused);
+        latest = choice->call = choose(explorer, choice, latest, &has_paused);
         g_string_append_c(schedule, (char)('A' + latest));
         take_step(explorer, latest, &choice->moves[latest]);
+        if (explorer->players[latest].session->state == SESSION_BLOCKED)
+            blame(explorer, (int)schedule->len - 1);
     }
     g_array_set_size(explorer->choices, schedule->len);
     explorer->result.schedules++;

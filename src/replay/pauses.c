@@ -33,6 +33,26 @@ static uint64_t checked_tables(const Layout *layout, uint64_t written, bool dele
     return checked;
 }
 
+static bool has_mutable_key(const Layout *layout, uint64_t tables)
+{
+    EACH(Table, table, layout->tables)
+        EACH(Index, index, tables & bit_of(layout, table) ? table->indexes : NULL)
+            EACH(Column, column, index->unique ? index->columns : NULL)
+                if (column->part && column->part->relation->mutable)
+                    return true;
+    return false;
+}
+
+/* On MySQL, only what finds its rows by their ids and locks no gap. */
+static bool is_mutual(const Body *body, const char *sql, Footprint footprint)
+{
+    if (body->dialect == DIALECT_POSTGRES)
+        return !strstr(sql, "INSERT ");
+    return !g_regex_match_simple("\\b(INSERT|DELETE|SELECT|JOIN|OR)\\b", sql, 0, 0) &&
+           g_regex_match_simple("\\bWHERE \\w+\\.`id` (=|IN) ", sql, 0, 0) &&
+           !has_mutable_key(body->layout, footprint.writes);
+}
+
 static Pause pause_before(const Body *body, const Instruction *instruction)
 {
     const Layout *layout = body->layout;
@@ -48,7 +68,8 @@ static Pause pause_before(const Body *body, const Instruction *instruction)
         footprint.writes = footprint.reads;
     if (writes)
         footprint.reads |= checked_tables(layout, footprint.writes, strstr(sql, "DELETE "));
-    return (Pause){footprint, footprint.writes || strstr(sql, " SHARE"), false};
+    return (Pause){footprint, .locks = footprint.writes || strstr(sql, " SHARE"),
+                   .mutual = instruction->kind != DO_CREATE && is_mutual(body, sql, footprint)};
 }
 
 static Instruction *pause_for(const Body *body, Pause pause, List *pauses)

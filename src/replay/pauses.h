@@ -20,6 +20,9 @@ typedef struct {
     Footprint footprint;
     bool locks; /* its SQL writes, or asks for a lock */
     bool commits;
+    /* Of two such statements, one waits for the other's locks whichever comes second, or neither
+     * does. An INSERT may find a row without locking it, and MySQL's scans let go of rows. */
+    bool mutual;
 } Pause;
 
 /* Everything, where the search may have to make the call. */

@@ -11,7 +11,7 @@
 
 typedef struct {
     int seed, scenes, schedules, cycles;
-    gboolean facts, bare, serializable, search, first, no_pairs, weak_only, mixed_only, unreduced;
+    gboolean facts, bare, serializable, search, first, no_pairs, weak_only, mixed_only, unreduced, verbose;
     char *repair;
     char **only, **lowered, **unguarded;
 } Options;
@@ -93,6 +93,10 @@ static void run_group(Tester *tester, const Action *const *actions, int count, T
         Exploration found = run_scene(tester, pool, scene, set, tally);
         if (found.cut && list_count(found.violations) == 0)
             run_scene(tester, pool, scene, SCHEDULES_ONE_PAUSE, tally);
+        for (int i = 0; tester->options->verbose && i < count; i++)
+            fprintf(stderr, "%s ", actions[i]->name);
+        if (tester->options->verbose)
+            fprintf(stderr, "%d schedules, %d endings\n", found.schedules, found.endings);
         tally->scenes++;
         tally->cut += found.cut;
         pool_free(pool);
@@ -334,6 +338,7 @@ int main(int argc, char **argv)
          "run only the cycles whose calls differ in level", NULL},
         {"unreduced", 0, 0, G_OPTION_ARG_NONE, &options.unreduced,
          "also run the schedules that only reorder steps that commute", NULL},
+        {"verbose", 0, 0, G_OPTION_ARG_NONE, &options.verbose, "print a line for each scene", NULL},
         {"first", 0, 0, G_OPTION_ARG_NONE, &options.first, "stop at the first violation", NULL},
         {"only", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options.only, "test only the calls named so",
          "CALL"},
