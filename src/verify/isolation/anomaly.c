@@ -64,8 +64,7 @@ static void name_atoms(Names *names, Smt *smt, SmtState *state)
                 if (sig->singleton && strcmp(sig->name, text) == 0)
                     name = sig->name;
             if (!name)
-                name = pool_printf(names->pool, "%c%s%d", g_ascii_tolower(sort->name[0]),
-                                   sort->name + 1, ++number);
+                name = atom_name(names->pool, sort, ++number);
             Datum *atom = POOL_NEW(names->pool, Datum);
             *atom = (Datum){sort, tuple_index + 1, name};
             g_hash_table_insert(names->atoms, pool_strdup(names->pool, text), atom);

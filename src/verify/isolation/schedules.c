@@ -225,7 +225,7 @@ static bool is_singleton(const List *state, Datum atom)
 }
 
 /* Later relations depend on earlier ones, so it starts from the end. */
-static Witness *shrink(Encounter *encounter, Witness *witness)
+static void shrink(Encounter *encounter, Anomaly anomaly)
 {
     for (int i = list_count(encounter->start) - 1; i >= 0; i--) {
         const Tuple *tuple = i < list_count(encounter->start) ? list_at(encounter->start, i) : NULL;
@@ -235,16 +235,41 @@ static Witness *shrink(Encounter *encounter, Witness *witness)
         Encounter smaller = *encounter;
         smaller.start = state_without(encounter->pool, encounter->start, tuple);
         Witness *still = try_schedules(&smaller);
-        if (still && still->anomaly == witness->anomaly) {
+        if (still && still->anomaly == anomaly)
             *encounter = smaller;
-            witness = still;
-        }
     }
-    return witness;
 }
 
+const char *atom_name(Pool *pool, const Sig *sort, int number)
+{
+    return pool_printf(pool, "%c%s%d", g_ascii_tolower(sort->name[0]), sort->name + 1, number);
+}
+
+static void rename_atoms(const Encounter *encounter, Datum *values, int count)
+{
+    for (Datum *value = values; value < values + count; value++) {
+        if (!value->sort->extent || is_singleton(encounter->start, *value))
+            continue;
+        int number = 0;
+        EACH(Tuple, atom, encounter->start)
+            number += atom->part->relation == value->sort->extent &&
+                      atom->values[0].number <= value->number &&
+                      !is_singleton(encounter->start, atom->values[0]);
+        value->text = atom_name(encounter->pool, value->sort, number);
+    }
+}
+
+/* The atoms that are left are numbered from 1 again. */
 Witness *encounter_witness(Encounter encounter)
 {
     Witness *witness = try_schedules(&encounter);
-    return witness ? shrink(&encounter, witness) : NULL;
+    if (!witness)
+        return NULL;
+    shrink(&encounter, witness->anomaly);
+    EACH(Tuple, tuple, encounter.start)
+        rename_atoms(&encounter, tuple->values, tuple->part->shape.arity);
+    for (int i = 0; i < 2; i++)
+        EACH(ArgumentTuple, argument, encounter.arguments[i])
+            rename_atoms(&encounter, argument->values, argument->parameter->arity);
+    return try_schedules(&encounter);
 }

@@ -14,6 +14,9 @@ typedef struct {
     List *arguments[2]; /* ArgumentTuple */
 } Encounter;
 
+/* `doctor1` */
+const char *atom_name(Pool *pool, const Sig *sort, int number);
+
 /* A schedule that breaks what is to be preserved, from as little of the state as will do; or NULL.
  */
 Witness *encounter_witness(Encounter encounter);
