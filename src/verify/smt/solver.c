@@ -6,7 +6,8 @@
 enum {
     MAX_WORK = 2000000,
     SHRINKING_EFFORT = 200000,
-    MAX_RELATED = 60, /* pairs of sums or closures in one check */
+    MAX_INSTANCES = 20000, /* of quantifiers, in one check */
+    MAX_RELATED = 60,      /* pairs of sums or closures in one check */
 };
 
 typedef struct {
@@ -198,6 +199,8 @@ static Z3_solver solver_for(Smt *smt, const Query *query, unsigned effort)
     Z3_params_inc_ref(z3, params);
     Z3_params_set_uint(z3, params, Z3_mk_string_symbol(z3, "rlimit"), MAX(effort, 1));
     Z3_params_set_bool(z3, params, Z3_mk_string_symbol(z3, "ctrl_c"), false);
+    /* The search for instances can feed itself for minutes, and the effort does not count it. */
+    Z3_params_set_uint(z3, params, Z3_mk_string_symbol(z3, "qi.max_instances"), MAX_INSTANCES);
     /* A model of the few lemmas is of no use, so Z3 is not to look for one. */
     Z3_params_set_bool(z3, params, Z3_mk_string_symbol(z3, "mbqi"), !query->partial);
     Z3_solver_set_params(z3, solver, params);
