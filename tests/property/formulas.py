@@ -41,6 +41,7 @@ class Scope:
     variables: tuple[Term, ...] = ()
     after: float = 0  # the chance that a mutable relation is read in the state after
     calls: bool = True
+    room: int = 2  # for variables of comprehensions, each of which multiplies the brute force
 
     def chance(self, probability: float) -> bool:
         return self.rng.random() < probability
@@ -204,7 +205,8 @@ class Scope:
 
     def comprehension(self, sorts: Sorts, depth: int) -> Expr:
         """The second domain may depend on the first variable."""
-        inner, names, domains = self, [self.fresh() for _ in sorts], []
+        names, domains = [self.fresh() for _ in sorts], []
+        inner = replace(self, room=self.room - len(sorts))
         for name, sort in zip(names, sorts):
             domains.append(inner.leaf((sort,)) if self.chance(0.5) else self.signature(sort))
             inner = inner.having(name, (sort,))
@@ -238,7 +240,7 @@ class Scope:
                     made = node(op, sub(sorts[:-1] + step.sorts[:1]), step.expr)
             case "^":
                 made = self.paths(sorts, depth)
-            case "set" if len(sorts) <= 2:
+            case "set" if len(sorts) <= self.room:
                 made = self.comprehension(sorts, depth)
             case "if":
                 otherwise = node("none") if len(sorts) == 1 and self.chance(0.2) else sub()
