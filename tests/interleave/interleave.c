@@ -11,7 +11,8 @@
 
 typedef struct {
     int seed, scenes, schedules, cycles;
-    gboolean facts, bare, serializable, search, first, no_pairs, weak_only, mixed_only, unreduced, verbose;
+    gboolean facts, bare, serializable, search, first, no_pairs, weak_only, mixed_only, unreduced,
+        verbose;
     char *repair;
     char **only, **lowered, **unguarded;
 } Options;
