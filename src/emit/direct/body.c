@@ -255,6 +255,8 @@ static int add_step(Builder *b, int index)
         add_report(b);
         b->written = true;
     }
+    if (b->body->keeps_set && step == b->direct->kept->first)
+        add_kept_set(b);
     switch (step->kind) {
     case DIRECT_FIELD:
     case DIRECT_VALUE:
@@ -317,6 +319,16 @@ static bool can_read_once(const Builder *b)
            list_count(b->direct->selections) == 1;
 }
 
+/* Where only the facts are preserved, a write's rows need not stay the same until the commit. A
+ * public procedure of MySQL could not hand a large set over to the search. */
+static bool can_keep_set(const Plan *plan, const Body *body)
+{
+    bool loose = body->isolation->level == LEVEL_READ_COMMITTED &&
+                 plan->isolation->options.preserve == PRESERVE_FACTS;
+    return body->form->direct->kept && !loose &&
+           !(body->dialect == DIALECT_MYSQL && body->caller == CALLER_PUBLIC);
+}
+
 Body *body_new(const Plan *plan, const Layout *layout, const CallForm *form, DialectKind dialect,
                Caller caller)
 {
@@ -335,6 +347,7 @@ Body *body_new(const Plan *plan, const Layout *layout, const CallForm *form, Dia
                    .blockers = blocking_tickets(plan, layout, form->direct->action, dialect),
                    .keyed = list_new(pool),
                    .instructions = list_new(pool)};
+    body->keeps_set = can_keep_set(plan, body);
     Builder b;
     builder_start(&b, body);
     find_needs(&b);

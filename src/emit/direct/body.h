@@ -57,6 +57,7 @@ typedef struct {
     Caller caller;
     const CallIsolation *isolation;
     bool weak;            /* some call of the spec writes below serializable */
+    bool keeps_set;       /* it reads Direct.kept, and has the abridged writes */
     const char *blockers; /* the tickets that it must wait for, as FROM and WHERE; or NULL */
     List *instructions;   /* Instruction */
     List *keyed;          /* Input: those whose key the runtime must test */

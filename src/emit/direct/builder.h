@@ -74,6 +74,8 @@ const char *size_sql(const Builder *b, const Input *input);
 const char *first_unmade(const Builder *b, const DirectStep *create);
 /* As SqlTarget.relation, for a Builder. */
 const char *local_table(void *data, const Part *part, View view);
+/* Reads Direct.kept into its variable. */
+void add_kept_set(Builder *b);
 /* The same meaning, with fewer reads of the arguments. */
 Formula *formula_with_arguments(const Builder *b, Formula *formula);
 Term *term_with_arguments(const Builder *b, Term *term);

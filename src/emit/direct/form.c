@@ -100,6 +100,16 @@ static void add_inputs(Pool *pool, CallForm *form, const Model *model)
     }
 }
 
+static void add_kept_set(Pool *pool, CallForm *form)
+{
+    CallSlot *slot = add_slot(pool, form, NULL);
+    slot->name = "alchemy_kept";
+    form->kept = (Input){.kind = INPUT_TUPLES,
+                         .part = form->direct->kept->part,
+                         .slot = slot,
+                         .columns = {slot->name}};
+}
+
 /* ---- What it gives ---- */
 
 static Outlet *add_outlet(Pool *pool, CallForm *form, OutletKind kind, const void *source,
@@ -197,6 +207,8 @@ static CallForm *form_new(const Model *model, const Direct *direct)
     EACH(Variable, scalar, direct->scalars)
         add_slot(pool, form, scalar->sort);
     add_inputs(pool, form, model);
+    if (direct->kept)
+        add_kept_set(pool, form);
     add_outlets(pool, form);
     /* A result's column is also its variable. */
     for (int i = 0; !form->is_query && i < list_count(form->columns); i++) {

@@ -62,6 +62,7 @@ typedef struct {
     List *outlets;       /* Outlet */
     List *columns;       /* AnswerColumn */
     List *preconditions; /* DirectStep */
+    Input kept;          /* Direct.kept, which is held as an argument of tuples would be */
 } CallForm;
 
 /* One for each action, by Action.index; NULL for one without a direct plan. */

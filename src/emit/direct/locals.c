@@ -19,6 +19,12 @@ const Input *input_of(const Builder *b, const Part *part)
     return NULL;
 }
 
+/* The runtime sends no tuple twice, but a public caller may. */
+static const char *distinct_sql(const Builder *b)
+{
+    return b->body->caller == CALLER_PUBLIC ? "DISTINCT " : "";
+}
+
 static const char *arrays_table(const Builder *b, const Input *input)
 {
     List *arrays = list_new(b->pool), *columns = list_new(b->pool);
@@ -27,7 +33,7 @@ static const char *arrays_table(const Builder *b, const Input *input)
         list_add(columns, pool_printf(b->pool, "c%d", i + 1));
     }
     return pool_printf(b->pool, "(SELECT %s* FROM unnest(%s) AS given(%s))",
-                       b->body->caller == CALLER_PUBLIC ? "DISTINCT " : "",
+                       distinct_sql(b),
                        join_strings(b->pool, arrays, ", "), join_strings(b->pool, columns, ", "));
 }
 
@@ -50,10 +56,9 @@ static const char *json_table(const Builder *b, const Input *input)
     }
     const char *json = slot_sql(b, input->slot), *list = join_strings(pool, values, ", ");
     if (b->dialect == DIALECT_SQLITE)
-        return subquery(b, pool_printf(pool, "SELECT DISTINCT %s\nFROM json_each(%s)", list, json));
-    return subquery(
-        b, pool_printf(pool, "SELECT DISTINCT %s\nFROM JSON_TABLE(%s, '$[*]' COLUMNS (%s)) given",
-                       list, json, join_strings(pool, columns, ", ")));
+        return subquery(b, pool_printf(pool, "SELECT %s\nFROM json_each(%s)", list, json));
+    return subquery(b, pool_printf(pool, "SELECT %s%s\nFROM JSON_TABLE(%s, '$[*]' COLUMNS (%s)) given",
+                                   distinct_sql(b), list, json, join_strings(pool, columns, ", ")));
 }
 
 const char *first_unmade(const Builder *b, const DirectStep *create)
@@ -87,13 +92,36 @@ const char *local_table(void *data, const Part *part, View view)
     (void)view;
     if (part->relation->kind != RELATION_LOCAL)
         return NULL;
-    const Input *input = input_of(b, part);
+    const Input *input = part == b->form->kept.part ? &b->form->kept : input_of(b, part);
     if (input)
         return b->dialect == DIALECT_POSTGRES ? arrays_table(b, input) : json_table(b, input);
     EACH(DirectStep, step, b->direct->steps)
         if (step->kind == DIRECT_CREATE && step->atoms->relation == part->relation)
             return unmade_table(b, step);
     return NULL;
+}
+
+/* MariaDB cuts a long array short, and only warns. */
+void add_kept_set(Builder *b)
+{
+    static const char *const gathered[DIALECT_COUNT] = {
+        [DIALECT_SQLITE] = "json_group_array($)",
+        [DIALECT_POSTGRES] = "COALESCE(array_agg($), '{}')",
+        [DIALECT_MYSQL] = "CASE COUNT(*) WHEN 0 THEN '[]'\n"
+                          "    WHEN JSON_LENGTH(JSON_ARRAYAGG($)) THEN JSON_ARRAYAGG($) END"};
+    Pool *pool = b->pool;
+    const KeptSet *set = b->direct->kept;
+    CallSlot *slot = b->form->kept.slot;
+    SqlRows rows = rows_of_formula(b, &(List){(void *[]){set->variable}, 1}, set->formula);
+    const char *atom = list_at(rows.values, 0);
+    const char *select =
+        pool_printf(pool, "SELECT %s%s", spell(pool, gathered[b->dialect], atom, atom), rows.from);
+    list_add(add_instruction(b, DO_ASSIGN, subquery(b, select))->targets, slot);
+    if (b->dialect != DIALECT_MYSQL)
+        return;
+    List *outer = open_if(b, DO_IF, pool_printf(pool, "%s IS NULL", slot_sql(b, slot)), 0);
+    add_failure(b, FAILURE_UNDECIDED, 0, "a set is too large to keep");
+    b->out = outer;
 }
 
 /* ---- Without tables ---- */
@@ -273,7 +301,6 @@ static Formula *inline_formula(Rewriter *rewriter, Formula *formula)
     return formula->kind == FORMULA_MEMBER ? inline_member(inlining, formula) : formula;
 }
 
-/* The runtime sends no tuple twice, but a public caller may. */
 static Term *inline_term(Rewriter *rewriter, Term *term)
 {
     const Builder *b = ((Inlining *)rewriter)->builder;

@@ -68,7 +68,8 @@ static void keep_steps(Builder *b)
         while (at > 0 && is_movable(step) && is_movable(list_at(b->steps, at - 1)) &&
                table_rank(b, list_at(b->steps, at - 1)) > table_rank(b, step))
             at--;
-        g_ptr_array_insert(b->steps, at, step);
+        bool abridged = b->body->keeps_set && step->abridged;
+        g_ptr_array_insert(b->steps, at, (void *)(abridged ? step->abridged : step));
     }
 }
 
@@ -148,6 +149,8 @@ void find_needs(Builder *b)
     b->reported = list_new(b->pool);
     EACH(DirectStep, step, b->steps)
         need_step(b, step);
+    if (b->body->keeps_set)
+        need(b, b->live, b->direct->kept->formula->summary.free);
     EACH(RowGuard, guard, b->body->isolation->guards)
         need(b, b->live, guard->atom->summary.free);
     EACH(Selection, selection, b->direct->selections)

@@ -12,7 +12,7 @@ static const char *quoted(const Listing *listing, const char *name)
 
 static const char *type_of(const Sig *sort)
 {
-    return sort->kind == SIG_STRING ? "text" : "bigint";
+    return !sort ? "bigint[]" : sort->kind == SIG_STRING ? "text" : "bigint";
 }
 
 static void write_raise(Listing *listing, const char *state, const char *message)
@@ -281,7 +281,7 @@ static const char *function_sql(const Listing *listing, const char *name, bool s
 {
     Pool *pool = listing->pool;
     List *parameters = list_new(pool);
-    bool has_arrays = false;
+    bool has_arrays = listing->body->keeps_set;
     EACH(Input, input, listing->body->form->inputs) {
         add_parameters(listing, parameters, input);
         has_arrays |= input->kind == INPUT_TUPLES;

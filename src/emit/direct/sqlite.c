@@ -165,7 +165,7 @@ static void add_work(const StepWriter *w, GString *out, const Instruction *instr
     add_slots(w, out, "target", instruction->targets);
     List *sorts = list_new(pool);
     EACH(CallSlot, slot, instruction->targets)
-        list_add(sorts, pool_printf(pool, "%d", slot->sort->index));
+        list_add(sorts, slot->sort ? pool_printf(pool, "%d", slot->sort->index) : "ALCHEMY_STRING");
     if (list_count(sorts) > 0)
         g_string_append_printf(out, ", .target_sorts = (const int[]){%s}",
                                join_strings(pool, sorts, ", "));

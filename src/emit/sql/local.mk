@@ -9,6 +9,7 @@ libcompiler_a_SOURCES += \
 	src/emit/sql/steps.c \
 	src/emit/sql/survey.c \
 	src/emit/sql/suspects.c \
+	src/emit/sql/unnest.c \
 	src/emit/sql/update.c \
 	src/emit/sql/terms.c \
 	src/emit/sql/translator.h

@@ -12,6 +12,7 @@ enum {
 /* The conjunct that is taken next is the first of the best rank. */
 typedef enum {
     RANK_TEST,
+    RANK_ROW, /* a known atom's row, which later steps may share */
     RANK_EQUATION,
     RANK_LOOKUP,   /* a membership with a known column */
     RANK_CASES,    /* see as_cases */
@@ -119,7 +120,7 @@ static Rank rank_of_join(const Ordering *ordering, const Formula *formula, const
     if (formula->kind == FORMULA_REACH)
         return known ? RANK_SEEDED : RANK_CLOSURE;
     if (known)
-        return RANK_LOOKUP;
+        return is_extent(formula) ? RANK_ROW : RANK_LOOKUP;
     return is_extent(formula) ? RANK_EXTENT : RANK_MEMBER;
 }
 

@@ -205,6 +205,8 @@ static const char *aggregate_sql(Block *outer, Term *term)
     const char *grouped = grouped_sql(outer, term);
     if (grouped)
         return grouped;
+    if (steps && is_count(term) && list_count(term->variables) == 1)
+        steps = with_subqueries_joined(translator, steps, given, term->variables);
     list_add_all(given, term->variables);
     if (steps && (term->kind != TERM_SUM || steps_determined(translator, steps, given)))
         return over_rows(block_of(translator, outer, steps), term);

@@ -116,6 +116,13 @@ List *order_branches(Translator *translator, Formula *formula, const List *known
 /* Whether the steps give at most one row for any values of `given`. */
 bool steps_determined(const Translator *translator, const List *steps, const List *given);
 
+/* ---- unnest.c ---- */
+
+/* The steps, with joins for those subqueries that the database might better start from. A binding
+ * of `wanted` may then come twice. */
+List *with_subqueries_joined(Translator *translator, List *steps, const List *known,
+                             const List *wanted);
+
 /* ---- block.c ---- */
 
 typedef struct {

@@ -172,6 +172,8 @@ static void plan_changes(Sketch *s, List *reads)
     EACH(Forced, forced, s->forced)
         list_add(s->direct->changes, &forced->change);
     survey_plan(s, reads);
+    if (!given_up(s))
+        keep_shared_set(s);
 }
 
 static Direct *plan_action(Plan *plan, ActionPlan *action_plan, const Layout *layout,

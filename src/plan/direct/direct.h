@@ -70,7 +70,7 @@ typedef struct {
 /* Tests, reads and picks come before the first write and read VIEW_BEFORE. The writes' formulas
  * read VIEW_BEFORE too, and their order makes sure that no earlier write has changed what they
  * read. Tests after the writes read VIEW_AFTER, but VIEW_BEFORE of what the plan does not write. */
-typedef struct {
+typedef struct DirectStep {
     DirectKind kind;
     const Clause *clause; /* of a test or a pick */
     Variable *variable;
@@ -80,6 +80,7 @@ typedef struct {
     List *rows; /* Rows */
     const NewAtoms *atoms;
     List *columns; /* ColumnValue */
+    const struct DirectStep *abridged; /* the same write by way of Direct.kept, or NULL */
 
     Failure failure;
     /* The test is just that this scalar is not an atom of its signature, so that a read or a
@@ -88,6 +89,14 @@ typedef struct {
     bool declared; /* a check constraint of the schema refuses the write just when it would */
     bool proved;   /* verify/ has shown that it never fails, so it is left out */
 } DirectStep;
+
+/* The values of `variable` that satisfy `formula`, read into a local relation of one column. */
+typedef struct {
+    Part *part;
+    Variable *variable;
+    Formula *formula;
+    const DirectStep *first; /* the abridged write that it is read before */
+} KeptSet;
 
 typedef struct Direct {
     const Action *action;
@@ -111,6 +120,7 @@ typedef struct Direct {
     List *foreseen;
     List *changes;    /* Change: asked for first, then repairs */
     List *selections; /* Selection: a query's, over the scalars */
+    const KeptSet *kept; /* or NULL */
 } Direct;
 
 /* Sets ActionPlan.direct for each action. With `search_only`, none has a direct plan. The layout

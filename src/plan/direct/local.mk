@@ -3,6 +3,7 @@ libcompiler_a_SOURCES += \
 	src/plan/direct/direct.c \
 	src/plan/direct/direct.h \
 	src/plan/direct/forced.c \
+	src/plan/direct/kept.c \
 	src/plan/direct/lookups.c \
 	src/plan/direct/order.c \
 	src/plan/direct/reads.c \

@@ -104,4 +104,7 @@ List *writes_of_changes(Sketch *s);
 /* order.c: adds them to the plan in an order that works. */
 void order_writes(Sketch *s, List *writes);
 
+/* kept.c: sets Direct.kept and DirectStep.abridged, in a plan that is otherwise whole. */
+void keep_shared_set(const Sketch *s);
+
 #endif
