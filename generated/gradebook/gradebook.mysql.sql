@@ -111,8 +111,8 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
@@ -120,7 +120,8 @@ BEGIN
             SET MESSAGE_TEXT = 'the database is made for another spec, or its facts have not held yet';
     END IF;
     IF octet_length(`name`) > 1024 OR LOCATE(X'00', `name`) > 0
-        OR NOT (CAST(CONVERT(`name` USING utf8mb4) AS BINARY) <=> `name`) THEN
+        OR NOT (CAST(CONVERT(CONVERT(CONVERT(`name` USING utf8mb4) USING utf16) USING utf8mb4)
+            AS BINARY) <=> `name`) THEN
         SIGNAL SQLSTATE 'YA003'
             SET MESSAGE_TEXT = '`name` must be UTF-8 without NUL, of at most 1024 bytes';
     END IF;
@@ -172,8 +173,8 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     FOR UPDATE;
     IF ROW_COUNT() < 1 THEN
@@ -238,8 +239,8 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
@@ -247,7 +248,8 @@ BEGIN
             SET MESSAGE_TEXT = 'the database is made for another spec, or its facts have not held yet';
     END IF;
     IF octet_length(`name`) > 1024 OR LOCATE(X'00', `name`) > 0
-        OR NOT (CAST(CONVERT(`name` USING utf8mb4) AS BINARY) <=> `name`) THEN
+        OR NOT (CAST(CONVERT(CONVERT(CONVERT(`name` USING utf8mb4) USING utf16) USING utf8mb4)
+            AS BINARY) <=> `name`) THEN
         SIGNAL SQLSTATE 'YA003'
             SET MESSAGE_TEXT = '`name` must be UTF-8 without NUL, of at most 1024 bytes';
     END IF;
@@ -299,8 +301,8 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     FOR UPDATE;
     IF ROW_COUNT() < 1 THEN
@@ -365,8 +367,8 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
@@ -374,7 +376,8 @@ BEGIN
             SET MESSAGE_TEXT = 'the database is made for another spec, or its facts have not held yet';
     END IF;
     IF octet_length(`name`) > 1024 OR LOCATE(X'00', `name`) > 0
-        OR NOT (CAST(CONVERT(`name` USING utf8mb4) AS BINARY) <=> `name`) THEN
+        OR NOT (CAST(CONVERT(CONVERT(CONVERT(`name` USING utf8mb4) USING utf16) USING utf8mb4)
+            AS BINARY) <=> `name`) THEN
         SIGNAL SQLSTATE 'YA003'
             SET MESSAGE_TEXT = '`name` must be UTF-8 without NUL, of at most 1024 bytes';
     END IF;
@@ -426,8 +429,8 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     FOR UPDATE;
     IF ROW_COUNT() < 1 THEN
@@ -492,8 +495,8 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
@@ -501,7 +504,8 @@ BEGIN
             SET MESSAGE_TEXT = 'the database is made for another spec, or its facts have not held yet';
     END IF;
     IF octet_length(`name`) > 1024 OR LOCATE(X'00', `name`) > 0
-        OR NOT (CAST(CONVERT(`name` USING utf8mb4) AS BINARY) <=> `name`) THEN
+        OR NOT (CAST(CONVERT(CONVERT(CONVERT(`name` USING utf8mb4) USING utf16) USING utf8mb4)
+            AS BINARY) <=> `name`) THEN
         SIGNAL SQLSTATE 'YA003'
             SET MESSAGE_TEXT = '`name` must be UTF-8 without NUL, of at most 1024 bytes';
     END IF;
@@ -553,8 +557,8 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     FOR UPDATE;
     IF ROW_COUNT() < 1 THEN
@@ -616,8 +620,8 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
@@ -690,8 +694,8 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
@@ -768,8 +772,8 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
@@ -886,10 +890,7 @@ BEGIN
             SET MESSAGE_TEXT = 'fact SameGradeForPair (gradebook.als:33) cannot hold';
     END IF;
     INSERT INTO `course_work` (`course`, `student`, `submission`)
-    VALUES (`c`, `s1`, `b`)
-    ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
-    INSERT INTO `course_work` (`course`, `student`, `submission`)
-    VALUES (`c`, `s2`, `b`)
+    VALUES (`c`, `s1`, `b`), (`c`, `s2`, `b`)
     ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
     IF alchemy_nesting = 0 THEN
         COMMIT AND NO CHAIN NO RELEASE;
@@ -931,8 +932,8 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-        AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
@@ -1055,8 +1056,8 @@ END//
 
 -- The routines from here on are for the C library alone.
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_createstudent`//
-CREATE PROCEDURE `alchemy_1408745f_createstudent`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_createstudent`//
+CREATE PROCEDURE `alchemy_aab7c183_createstudent`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                            alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1083,8 +1084,8 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
@@ -1105,7 +1106,7 @@ whole: BEGIN
         IF alchemy_report = 1 THEN
             SELECT CONCAT('2 ', LAST_INSERT_ID(), ' ');
         END IF;
-        IF alchemy_report = 0 THEN
+        IF alchemy_report <> 1 THEN
             SELECT CONCAT('0 ', `atom`, ' ') AS answer;
         END IF;
         IF alchemy_report = 1 THEN
@@ -1128,8 +1129,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_deletestudent`//
-CREATE PROCEDURE `alchemy_1408745f_deletestudent`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_deletestudent`//
+CREATE PROCEDURE `alchemy_aab7c183_deletestudent`(`atom` BIGINT, alchemy_nesting BIGINT,
                                            alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1152,32 +1153,44 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         FOR UPDATE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
             LEAVE steps;
         END IF;
-        IF EXISTS (SELECT 1 FROM `course_roster` r1 WHERE r1.`student` = `atom`) THEN
-            SELECT '#';
-            LEAVE steps;
+        IF alchemy_report = 2 THEN
+            alchemy_shortcut: BEGIN
+                DELETE FROM `student`
+                WHERE `student`.`id` = `atom`;
+                IF ROW_COUNT() < 1 THEN
+                    SET alchemy_report = 0;
+                    LEAVE alchemy_shortcut;
+                END IF;
+            END;
         END IF;
-        IF alchemy_report = 1 THEN
-            SELECT CONCAT('0 ',
-                `atom`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `atom`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `atom`), '')) AS answer
-            FROM DUAL
-            WHERE EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `atom`);
-        END IF;
-        DELETE FROM `student`
-        WHERE `student`.`id` = `atom`;
-        IF ROW_COUNT() < 1 THEN
-            IF NOT EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `atom`) THEN
+        IF alchemy_report < 2 THEN
+            IF EXISTS (SELECT 1 FROM `course_roster` r1 WHERE r1.`student` = `atom`) THEN
                 SELECT '#';
                 LEAVE steps;
+            END IF;
+            IF alchemy_report = 1 THEN
+                SELECT CONCAT('0 ',
+                    `atom`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `atom`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `atom`), '')) AS answer
+                FROM DUAL
+                WHERE EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `atom`);
+            END IF;
+            DELETE FROM `student`
+            WHERE `student`.`id` = `atom`;
+            IF ROW_COUNT() < 1 THEN
+                IF NOT EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `atom`) THEN
+                    SELECT '#';
+                    LEAVE steps;
+                END IF;
             END IF;
         END IF;
         IF alchemy_nesting = 0 THEN
@@ -1194,8 +1207,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_createsubmission`//
-CREATE PROCEDURE `alchemy_1408745f_createsubmission`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_createsubmission`//
+CREATE PROCEDURE `alchemy_aab7c183_createsubmission`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                               alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1222,8 +1235,8 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
@@ -1244,7 +1257,7 @@ whole: BEGIN
         IF alchemy_report = 1 THEN
             SELECT CONCAT('2 ', LAST_INSERT_ID(), ' ');
         END IF;
-        IF alchemy_report = 0 THEN
+        IF alchemy_report <> 1 THEN
             SELECT CONCAT('0 ', `atom`, ' ') AS answer;
         END IF;
         IF alchemy_report = 1 THEN
@@ -1267,8 +1280,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_deletesubmission`//
-CREATE PROCEDURE `alchemy_1408745f_deletesubmission`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_deletesubmission`//
+CREATE PROCEDURE `alchemy_aab7c183_deletesubmission`(`atom` BIGINT, alchemy_nesting BIGINT,
                                               alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1291,32 +1304,44 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         FOR UPDATE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
             LEAVE steps;
         END IF;
-        IF EXISTS (SELECT 1 FROM `course_work` w1 WHERE w1.`submission` = `atom`) THEN
-            SELECT '#';
-            LEAVE steps;
+        IF alchemy_report = 2 THEN
+            alchemy_shortcut: BEGIN
+                DELETE FROM `submission`
+                WHERE `submission`.`id` = `atom`;
+                IF ROW_COUNT() < 1 THEN
+                    SET alchemy_report = 0;
+                    LEAVE alchemy_shortcut;
+                END IF;
+            END;
         END IF;
-        IF alchemy_report = 1 THEN
-            SELECT CONCAT('0 ',
-                `atom`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `atom`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `atom`), '')) AS answer
-            FROM DUAL
-            WHERE EXISTS (SELECT 1 FROM `submission` s1 WHERE s1.`id` = `atom`);
-        END IF;
-        DELETE FROM `submission`
-        WHERE `submission`.`id` = `atom`;
-        IF ROW_COUNT() < 1 THEN
-            IF NOT EXISTS (SELECT 1 FROM `submission` s1 WHERE s1.`id` = `atom`) THEN
+        IF alchemy_report < 2 THEN
+            IF EXISTS (SELECT 1 FROM `course_work` w1 WHERE w1.`submission` = `atom`) THEN
                 SELECT '#';
                 LEAVE steps;
+            END IF;
+            IF alchemy_report = 1 THEN
+                SELECT CONCAT('0 ',
+                    `atom`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `atom`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `atom`), '')) AS answer
+                FROM DUAL
+                WHERE EXISTS (SELECT 1 FROM `submission` s1 WHERE s1.`id` = `atom`);
+            END IF;
+            DELETE FROM `submission`
+            WHERE `submission`.`id` = `atom`;
+            IF ROW_COUNT() < 1 THEN
+                IF NOT EXISTS (SELECT 1 FROM `submission` s1 WHERE s1.`id` = `atom`) THEN
+                    SELECT '#';
+                    LEAVE steps;
+                END IF;
             END IF;
         END IF;
         IF alchemy_nesting = 0 THEN
@@ -1333,8 +1358,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_creategrade`//
-CREATE PROCEDURE `alchemy_1408745f_creategrade`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_creategrade`//
+CREATE PROCEDURE `alchemy_aab7c183_creategrade`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                          alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1361,8 +1386,8 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
@@ -1383,7 +1408,7 @@ whole: BEGIN
         IF alchemy_report = 1 THEN
             SELECT CONCAT('2 ', LAST_INSERT_ID(), ' ');
         END IF;
-        IF alchemy_report = 0 THEN
+        IF alchemy_report <> 1 THEN
             SELECT CONCAT('0 ', `atom`, ' ') AS answer;
         END IF;
         IF alchemy_report = 1 THEN
@@ -1406,8 +1431,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_deletegrade`//
-CREATE PROCEDURE `alchemy_1408745f_deletegrade`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_deletegrade`//
+CREATE PROCEDURE `alchemy_aab7c183_deletegrade`(`atom` BIGINT, alchemy_nesting BIGINT,
                                          alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1430,32 +1455,44 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         FOR UPDATE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
             LEAVE steps;
         END IF;
-        IF EXISTS (SELECT 1 FROM `course_gradebook` g1 WHERE g1.`grade` = `atom`) THEN
-            SELECT '#';
-            LEAVE steps;
+        IF alchemy_report = 2 THEN
+            alchemy_shortcut: BEGIN
+                DELETE FROM `grade`
+                WHERE `grade`.`id` = `atom`;
+                IF ROW_COUNT() < 1 THEN
+                    SET alchemy_report = 0;
+                    LEAVE alchemy_shortcut;
+                END IF;
+            END;
         END IF;
-        IF alchemy_report = 1 THEN
-            SELECT CONCAT('0 ',
-                `atom`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `atom`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `atom`), '')) AS answer
-            FROM DUAL
-            WHERE EXISTS (SELECT 1 FROM `grade` g1 WHERE g1.`id` = `atom`);
-        END IF;
-        DELETE FROM `grade`
-        WHERE `grade`.`id` = `atom`;
-        IF ROW_COUNT() < 1 THEN
-            IF NOT EXISTS (SELECT 1 FROM `grade` g1 WHERE g1.`id` = `atom`) THEN
+        IF alchemy_report < 2 THEN
+            IF EXISTS (SELECT 1 FROM `course_gradebook` g1 WHERE g1.`grade` = `atom`) THEN
                 SELECT '#';
                 LEAVE steps;
+            END IF;
+            IF alchemy_report = 1 THEN
+                SELECT CONCAT('0 ',
+                    `atom`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `atom`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `atom`), '')) AS answer
+                FROM DUAL
+                WHERE EXISTS (SELECT 1 FROM `grade` g1 WHERE g1.`id` = `atom`);
+            END IF;
+            DELETE FROM `grade`
+            WHERE `grade`.`id` = `atom`;
+            IF ROW_COUNT() < 1 THEN
+                IF NOT EXISTS (SELECT 1 FROM `grade` g1 WHERE g1.`id` = `atom`) THEN
+                    SELECT '#';
+                    LEAVE steps;
+                END IF;
             END IF;
         END IF;
         IF alchemy_nesting = 0 THEN
@@ -1472,8 +1509,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_createcourse`//
-CREATE PROCEDURE `alchemy_1408745f_createcourse`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_createcourse`//
+CREATE PROCEDURE `alchemy_aab7c183_createcourse`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                           alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1500,8 +1537,8 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
@@ -1522,7 +1559,7 @@ whole: BEGIN
         IF alchemy_report = 1 THEN
             SELECT CONCAT('2 ', LAST_INSERT_ID(), ' ');
         END IF;
-        IF alchemy_report = 0 THEN
+        IF alchemy_report <> 1 THEN
             SELECT CONCAT('0 ', `atom`, ' ') AS answer;
         END IF;
         IF alchemy_report = 1 THEN
@@ -1545,8 +1582,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_deletecourse`//
-CREATE PROCEDURE `alchemy_1408745f_deletecourse`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_deletecourse`//
+CREATE PROCEDURE `alchemy_aab7c183_deletecourse`(`atom` BIGINT, alchemy_nesting BIGINT,
                                           alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1569,8 +1606,8 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         FOR UPDATE;
         IF ROW_COUNT() < 1 THEN
@@ -1657,8 +1694,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_enroll`//
-CREATE PROCEDURE `alchemy_1408745f_enroll`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_enroll`//
+CREATE PROCEDURE `alchemy_aab7c183_enroll`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
                                     alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1684,81 +1721,97 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
             LEAVE steps;
         END IF;
-        SELECT 1 INTO alchemy_ignored
-        FROM `course` row1
-        WHERE row1.`id` = `c`
-        FOR UPDATE;
-        IF ROW_COUNT() < 1 THEN
-            SELECT '#';
-            LEAVE steps;
+        IF alchemy_report = 2 THEN
+            alchemy_shortcut: BEGIN
+                INSERT INTO `course_roster` (`course`, `student`)
+                SELECT `c`, `s`
+                FROM `course` target
+                WHERE target.`id` = `c`
+                FOR UPDATE
+                ON DUPLICATE KEY UPDATE `course_roster`.`course` = `course_roster`.`course`;
+                IF ROW_COUNT() < 1 THEN
+                    SET alchemy_report = 0;
+                    LEAVE alchemy_shortcut;
+                END IF;
+            END;
         END IF;
-        IF alchemy_report = 1 THEN
-            SELECT CONCAT('1 ',
-                `c`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
-                `s`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), ''),
-                w1.`submission`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = w1.`submission`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = w1.`submission`), '')) AS answer
-            FROM `course_work` w1
-            JOIN `course_work` w2 ON w2.`course` = `c`
-              AND w2.`student` = `s`
-              AND w2.`submission` = w1.`submission`
-            WHERE w1.`course` = `c`
-              AND w1.`student` = `s`;
-            SELECT CONCAT('2 ',
-                `c`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
-                `s`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), ''),
-                g1.`submission`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = g1.`submission`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = g1.`submission`), ''),
-                g1.`grade`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = g1.`grade`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = g1.`grade`), '')) AS answer
-            FROM `course_gradebook` g1
-            JOIN `course_gradebook` g2 ON g2.`course` = `c`
-              AND g2.`student` = `s`
-              AND g2.`submission` = g1.`submission`
-              AND g2.`grade` = g1.`grade`
-            WHERE g1.`course` = `c`
-              AND g1.`student` = `s`;
-        END IF;
-        INSERT INTO `course_roster` (`course`, `student`)
-        VALUES (`c`, `s`)
-        ON DUPLICATE KEY UPDATE `course_roster`.`course` = `course_roster`.`course`;
-        IF alchemy_report = 1 THEN
-            IF ROW_COUNT() > 0 THEN
-                SELECT CONCAT('0 ',
+        IF alchemy_report < 2 THEN
+            SELECT 1 INTO alchemy_ignored
+            FROM `course` row1
+            WHERE row1.`id` = `c`
+            FOR UPDATE;
+            IF ROW_COUNT() < 1 THEN
+                SELECT '#';
+                LEAVE steps;
+            END IF;
+            IF alchemy_report = 1 THEN
+                SELECT CONCAT('1 ',
                     `c`, ' ',
                     octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
                     COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
                     `s`, ' ',
                     octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
-                    COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')) AS answer;
+                    COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), ''),
+                    w1.`submission`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = w1.`submission`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = w1.`submission`), '')) AS answer
+                FROM `course_work` w1
+                JOIN `course_work` w2 ON w2.`course` = `c`
+                  AND w2.`student` = `s`
+                  AND w2.`submission` = w1.`submission`
+                WHERE w1.`course` = `c`
+                  AND w1.`student` = `s`;
+                SELECT CONCAT('2 ',
+                    `c`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
+                    `s`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), ''),
+                    g1.`submission`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = g1.`submission`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = g1.`submission`), ''),
+                    g1.`grade`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = g1.`grade`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = g1.`grade`), '')) AS answer
+                FROM `course_gradebook` g1
+                JOIN `course_gradebook` g2 ON g2.`course` = `c`
+                  AND g2.`student` = `s`
+                  AND g2.`submission` = g1.`submission`
+                  AND g2.`grade` = g1.`grade`
+                WHERE g1.`course` = `c`
+                  AND g1.`student` = `s`;
             END IF;
-        END IF;
-        IF ROW_COUNT() < 1 THEN
-            DELETE FROM `course_gradebook`
-            WHERE `course_gradebook`.`course` = `c`
-              AND `course_gradebook`.`student` = `s`;
-            DELETE FROM `course_work`
-            WHERE `course_work`.`course` = `c`
-              AND `course_work`.`student` = `s`;
+            INSERT INTO `course_roster` (`course`, `student`)
+            VALUES (`c`, `s`)
+            ON DUPLICATE KEY UPDATE `course_roster`.`course` = `course_roster`.`course`;
+            IF alchemy_report = 1 THEN
+                IF ROW_COUNT() > 0 THEN
+                    SELECT CONCAT('0 ',
+                        `c`, ' ',
+                        octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
+                        COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
+                        `s`, ' ',
+                        octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
+                        COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')) AS answer;
+                END IF;
+            END IF;
+            IF ROW_COUNT() < 1 THEN
+                DELETE FROM `course_gradebook`
+                WHERE `course_gradebook`.`course` = `c`
+                  AND `course_gradebook`.`student` = `s`;
+                DELETE FROM `course_work`
+                WHERE `course_work`.`course` = `c`
+                  AND `course_work`.`student` = `s`;
+            END IF;
         END IF;
         IF alchemy_nesting = 0 THEN
             COMMIT AND NO CHAIN NO RELEASE;
@@ -1774,8 +1827,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_drop`//
-CREATE PROCEDURE `alchemy_1408745f_drop`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_drop`//
+CREATE PROCEDURE `alchemy_aab7c183_drop`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
                                   alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1801,8 +1854,8 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
@@ -1895,8 +1948,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_submitforpair`//
-CREATE PROCEDURE `alchemy_1408745f_submitforpair`(`c` BIGINT, `s1` BIGINT, `s2` BIGINT, `b` BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_submitforpair`//
+CREATE PROCEDURE `alchemy_aab7c183_submitforpair`(`c` BIGINT, `s1` BIGINT, `s2` BIGINT, `b` BIGINT,
                                            alchemy_nesting BIGINT, alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1924,149 +1977,180 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
             LEAVE steps;
         END IF;
-        SELECT 1 INTO alchemy_ignored
-        FROM `course` row1
-        WHERE row1.`id` = `c`
-        FOR UPDATE;
-        IF ROW_COUNT() < 1 THEN
-            SELECT '#';
-            LEAVE steps;
-        END IF;
-        IF (NOT EXISTS (
-                SELECT 1
-                FROM `course_roster` r1
-                WHERE r1.`course` = `c`
-                  AND r1.`student` = `s1`)
-            OR NOT EXISTS (
-                SELECT 1
-                FROM `course_roster` r2
-                WHERE r2.`course` = `c`
-                  AND r2.`student` = `s2`)) THEN
-            IF NOT EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `s1`) THEN
-                SELECT '#';
-                LEAVE steps;
-            END IF;
-            IF NOT EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `s2`) THEN
-                SELECT '#';
-                LEAVE steps;
-            END IF;
-            IF NOT EXISTS (SELECT 1 FROM `submission` s1 WHERE s1.`id` = `b`) THEN
-                SELECT '#';
-                LEAVE steps;
-            END IF;
-            SELECT '!0 ';
-            LEAVE steps;
-        END IF;
-        SET `in_work` = COALESCE((
-            SELECT 1
-            FROM `course_work` w1
-            WHERE w1.`course` = `c`
-              AND w1.`student` = `s1`
-              AND w1.`submission` = `b`), 0);
-        IF (`in_work` <> 1
-            AND EXISTS (
-                SELECT 1
-                FROM `course_gradebook` g1
-                WHERE g1.`course` = `c`
-                  AND g1.`submission` = `b`
-                  AND (EXISTS (
-                          SELECT 1
-                          FROM `course_work` w2
-                          WHERE w2.`course` = `c`
-                            AND w2.`student` = g1.`student`
-                            AND w2.`submission` = `b`)
-                      OR g1.`student` = `s1`
-                      OR g1.`student` = `s2`)
-                  AND NOT EXISTS (
+        IF alchemy_report = 2 THEN
+            alchemy_shortcut: BEGIN
+                SELECT 1 INTO alchemy_ignored
+                FROM `course` row1
+                WHERE row1.`id` = `c`
+                FOR UPDATE;
+                IF ROW_COUNT() < 1 THEN
+                    SET alchemy_report = 0;
+                    LEAVE alchemy_shortcut;
+                END IF;
+                SELECT 1 INTO alchemy_ignored
+                FROM DUAL
+                WHERE EXISTS (
                       SELECT 1
-                      FROM `course_gradebook` g3
-                      WHERE g3.`course` = `c`
-                        AND g3.`student` = `s1`
-                        AND g3.`submission` = `b`
-                        AND g3.`grade` = g1.`grade`))) THEN
-            SELECT '#';
-            LEAVE steps;
+                      FROM `course_roster` r2
+                      JOIN `course_roster` r3 ON r3.`course` = `c` AND r3.`student` = `s2`
+                      WHERE r2.`course` = `c`
+                        AND r2.`student` = `s1`
+                        AND NOT EXISTS (
+                            SELECT 1
+                            FROM `course_gradebook` g1
+                            WHERE g1.`course` = `c`
+                              AND g1.`submission` = `b`));
+                IF ROW_COUNT() < 1 THEN
+                    SET alchemy_report = 0;
+                    LEAVE alchemy_shortcut;
+                END IF;
+                INSERT INTO `course_work` (`course`, `student`, `submission`)
+                VALUES (`c`, `s1`, `b`), (`c`, `s2`, `b`)
+                ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
+            END;
         END IF;
-        SET `in_work_2` = COALESCE((
-            SELECT 1
-            FROM `course_work` w1
-            WHERE w1.`course` = `c`
-              AND w1.`student` = `s2`
-              AND w1.`submission` = `b`), 0);
-        IF (`in_work_2` <> 1
-            AND EXISTS (
+        IF alchemy_report < 2 THEN
+            SELECT 1 INTO alchemy_ignored
+            FROM `course` row1
+            WHERE row1.`id` = `c`
+            FOR UPDATE;
+            IF ROW_COUNT() < 1 THEN
+                SELECT '#';
+                LEAVE steps;
+            END IF;
+            IF (NOT EXISTS (
+                    SELECT 1
+                    FROM `course_roster` r1
+                    WHERE r1.`course` = `c`
+                      AND r1.`student` = `s1`)
+                OR NOT EXISTS (
+                    SELECT 1
+                    FROM `course_roster` r2
+                    WHERE r2.`course` = `c`
+                      AND r2.`student` = `s2`)) THEN
+                IF NOT EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `s1`) THEN
+                    SELECT '#';
+                    LEAVE steps;
+                END IF;
+                IF NOT EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `s2`) THEN
+                    SELECT '#';
+                    LEAVE steps;
+                END IF;
+                IF NOT EXISTS (SELECT 1 FROM `submission` s1 WHERE s1.`id` = `b`) THEN
+                    SELECT '#';
+                    LEAVE steps;
+                END IF;
+                SELECT '!0 ';
+                LEAVE steps;
+            END IF;
+            SET `in_work` = COALESCE((
                 SELECT 1
-                FROM `course_gradebook` g1
-                WHERE g1.`course` = `c`
-                  AND g1.`submission` = `b`
-                  AND (EXISTS (
+                FROM `course_work` w1
+                WHERE w1.`course` = `c`
+                  AND w1.`student` = `s1`
+                  AND w1.`submission` = `b`), 0);
+            IF (`in_work` <> 1
+                AND EXISTS (
+                    SELECT 1
+                    FROM `course_gradebook` g1
+                    WHERE g1.`course` = `c`
+                      AND g1.`submission` = `b`
+                      AND (EXISTS (
+                              SELECT 1
+                              FROM `course_work` w2
+                              WHERE w2.`course` = `c`
+                                AND w2.`student` = g1.`student`
+                                AND w2.`submission` = `b`)
+                          OR g1.`student` = `s1`
+                          OR g1.`student` = `s2`)
+                      AND NOT EXISTS (
                           SELECT 1
-                          FROM `course_work` w2
-                          WHERE w2.`course` = `c`
-                            AND w2.`student` = g1.`student`
-                            AND w2.`submission` = `b`)
-                      OR g1.`student` = `s1`
-                      OR g1.`student` = `s2`)
-                  AND NOT EXISTS (
+                          FROM `course_gradebook` g3
+                          WHERE g3.`course` = `c`
+                            AND g3.`student` = `s1`
+                            AND g3.`submission` = `b`
+                            AND g3.`grade` = g1.`grade`))) THEN
+                SELECT '#';
+                LEAVE steps;
+            END IF;
+            SET `in_work_2` = COALESCE((
+                SELECT 1
+                FROM `course_work` w1
+                WHERE w1.`course` = `c`
+                  AND w1.`student` = `s2`
+                  AND w1.`submission` = `b`), 0);
+            IF (`in_work_2` <> 1
+                AND EXISTS (
+                    SELECT 1
+                    FROM `course_gradebook` g1
+                    WHERE g1.`course` = `c`
+                      AND g1.`submission` = `b`
+                      AND (EXISTS (
+                              SELECT 1
+                              FROM `course_work` w2
+                              WHERE w2.`course` = `c`
+                                AND w2.`student` = g1.`student`
+                                AND w2.`submission` = `b`)
+                          OR g1.`student` = `s1`
+                          OR g1.`student` = `s2`)
+                      AND NOT EXISTS (
+                          SELECT 1
+                          FROM `course_gradebook` g3
+                          WHERE g3.`course` = `c`
+                            AND g3.`student` = `s2`
+                            AND g3.`submission` = `b`
+                            AND g3.`grade` = g1.`grade`))) THEN
+                SELECT '#';
+                LEAVE steps;
+            END IF;
+            IF alchemy_report = 1 THEN
+                SELECT CONCAT('0 ',
+                    `c`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
+                    `s1`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s1`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s1`), ''),
+                    `b`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')) AS answer
+                FROM DUAL
+                WHERE NOT EXISTS (
                       SELECT 1
-                      FROM `course_gradebook` g3
-                      WHERE g3.`course` = `c`
-                        AND g3.`student` = `s2`
-                        AND g3.`submission` = `b`
-                        AND g3.`grade` = g1.`grade`))) THEN
-            SELECT '#';
-            LEAVE steps;
+                      FROM `course_work` w1
+                      WHERE w1.`course` = `c`
+                        AND w1.`student` = `s1`
+                        AND w1.`submission` = `b`);
+                SELECT CONCAT('1 ',
+                    `c`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
+                    `s2`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s2`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s2`), ''),
+                    `b`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')) AS answer
+                FROM DUAL
+                WHERE NOT EXISTS (
+                      SELECT 1
+                      FROM `course_work` w1
+                      WHERE w1.`course` = `c`
+                        AND w1.`student` = `s2`
+                        AND w1.`submission` = `b`);
+            END IF;
+            INSERT INTO `course_work` (`course`, `student`, `submission`)
+            VALUES (`c`, `s1`, `b`), (`c`, `s2`, `b`)
+            ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
         END IF;
-        IF alchemy_report = 1 THEN
-            SELECT CONCAT('0 ',
-                `c`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
-                `s1`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s1`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s1`), ''),
-                `b`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')) AS answer
-            FROM DUAL
-            WHERE NOT EXISTS (
-                  SELECT 1
-                  FROM `course_work` w1
-                  WHERE w1.`course` = `c`
-                    AND w1.`student` = `s1`
-                    AND w1.`submission` = `b`);
-            SELECT CONCAT('1 ',
-                `c`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
-                `s2`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s2`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s2`), ''),
-                `b`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')) AS answer
-            FROM DUAL
-            WHERE NOT EXISTS (
-                  SELECT 1
-                  FROM `course_work` w1
-                  WHERE w1.`course` = `c`
-                    AND w1.`student` = `s2`
-                    AND w1.`submission` = `b`);
-        END IF;
-        INSERT INTO `course_work` (`course`, `student`, `submission`)
-        VALUES (`c`, `s1`, `b`)
-        ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
-        INSERT INTO `course_work` (`course`, `student`, `submission`)
-        VALUES (`c`, `s2`, `b`)
-        ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
         IF alchemy_nesting = 0 THEN
             COMMIT AND NO CHAIN NO RELEASE;
         ELSE
@@ -2081,8 +2165,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_1408745f_assigngrade`//
-CREATE PROCEDURE `alchemy_1408745f_assigngrade`(`c` BIGINT, `s` BIGINT, `b` BIGINT, `g` BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_aab7c183_assigngrade`//
+CREATE PROCEDURE `alchemy_aab7c183_assigngrade`(`c` BIGINT, `s` BIGINT, `b` BIGINT, `g` BIGINT,
                                          alchemy_nesting BIGINT, alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -2111,160 +2195,217 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
-            AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
+        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
             LEAVE steps;
         END IF;
-        SELECT 1 INTO alchemy_ignored
-        FROM `course` row1
-        WHERE row1.`id` = `c`
-        FOR UPDATE;
-        IF ROW_COUNT() < 1 THEN
-            SELECT '#';
-            LEAVE steps;
-        END IF;
-        IF EXISTS (
-            SELECT 1
-            FROM `course_gradebook` g1
-            WHERE g1.`course` = `c`
-              AND g1.`student` = `s`
-              AND g1.`submission` = `b`
-              AND `g` <> g1.`grade`) THEN
-            SELECT '#';
-            LEAVE steps;
-        END IF;
-        SET `in_work` = COALESCE((
-            SELECT 1
-            FROM `course_work` w1
-            WHERE w1.`course` = `c`
-              AND w1.`student` = `s`
-              AND w1.`submission` = `b`), 0);
-        IF `in_work` <> 1 THEN
-            SET `in_roster` = COALESCE((
-                SELECT 1
-                FROM `course_roster` r1
-                WHERE r1.`course` = `c`
-                  AND r1.`student` = `s`), 0);
-            IF `in_roster` <> 1 THEN
-                SELECT '#';
-                LEAVE steps;
-            END IF;
-        END IF;
-        SET `in_gradebook` = COALESCE((
-            SELECT 1
-            FROM `course_gradebook` g1
-            WHERE g1.`course` = `c`
-              AND g1.`student` = `s`
-              AND g1.`submission` = `b`
-              AND g1.`grade` = `g`), 0);
-        IF `in_gradebook` <> 1 THEN
-            IF EXISTS (
-                SELECT 1
+        IF alchemy_report = 2 THEN
+            alchemy_shortcut: BEGIN
+                SELECT 1 INTO alchemy_ignored
+                FROM `course` row1
+                WHERE row1.`id` = `c`
+                FOR UPDATE;
+                IF ROW_COUNT() < 1 THEN
+                    SET alchemy_report = 0;
+                    LEAVE alchemy_shortcut;
+                END IF;
+                SELECT COALESCE((
+                    SELECT 1
+                    FROM `course_work` w1
+                    WHERE w1.`course` = `c`
+                      AND w1.`student` = `s`
+                      AND w1.`submission` = `b`), 0)
+                INTO `in_work`
+                FROM DUAL
+                WHERE (NOT EXISTS (
+                          SELECT 1
+                          FROM `course_gradebook` g1
+                          WHERE g1.`course` = `c`
+                            AND g1.`submission` = `b`)
+                      AND (COALESCE((
+                              SELECT 1
+                              FROM `course_work` w2
+                              WHERE w2.`course` = `c`
+                                AND w2.`student` = `s`
+                                AND w2.`submission` = `b`), 0) = 1
+                          OR COALESCE((
+                              SELECT 1
+                              FROM `course_roster` r3
+                              WHERE r3.`course` = `c`
+                                AND r3.`student` = `s`), 0) = 1));
+                IF ROW_COUNT() < 1 THEN
+                    SET alchemy_report = 0;
+                    LEAVE alchemy_shortcut;
+                END IF;
+                IF `in_work` <> 1 THEN
+                    INSERT INTO `course_work` (`course`, `student`, `submission`)
+                    VALUES (`c`, `s`, `b`)
+                    ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
+                END IF;
+                INSERT INTO `course_gradebook` (`course`, `student`, `submission`, `grade`)
+                VALUES (`c`, `s`, `b`, `g`)
+                ON DUPLICATE KEY UPDATE `course_gradebook`.`course` = `course_gradebook`.`course`;
+                INSERT INTO `course_gradebook` (`course`, `student`, `submission`, `grade`)
+                SELECT `c`, w1.`student`, `b`, `g`
                 FROM `course_work` w1
-                JOIN `course_gradebook` g2 ON g2.`course` = `c`
-                  AND g2.`student` = w1.`student`
-                  AND g2.`submission` = `b`
                 WHERE w1.`course` = `c`
                   AND w1.`submission` = `b`
-                  AND `g` <> g2.`grade`) THEN
+                  AND (`in_work` = 1 OR w1.`student` <> `s`)
+                ON DUPLICATE KEY UPDATE `course_gradebook`.`course` = `course_gradebook`.`course`;
+            END;
+        END IF;
+        IF alchemy_report < 2 THEN
+            SELECT 1 INTO alchemy_ignored
+            FROM `course` row1
+            WHERE row1.`id` = `c`
+            FOR UPDATE;
+            IF ROW_COUNT() < 1 THEN
                 SELECT '#';
                 LEAVE steps;
             END IF;
-        END IF;
-        IF alchemy_report = 1 THEN
-            SELECT CONCAT('0 ',
-                `c`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
-                `s`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), ''),
-                `b`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), ''),
-                `g`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `g`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `g`), '')) AS answer
-            FROM DUAL
-            WHERE NOT EXISTS (
-                  SELECT 1
-                  FROM `course_gradebook` g1
-                  WHERE g1.`course` = `c`
-                    AND g1.`student` = `s`
-                    AND g1.`submission` = `b`
-                    AND g1.`grade` = `g`);
-            SELECT CONCAT('2 ',
-                `c`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
-                w2.`student`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = w2.`student`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = w2.`student`), ''),
-                `b`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), ''),
-                `g`, ' ',
-                octet_length(COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `g`), '')), ':',
-                COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `g`), '')) AS answer
-            FROM `course_work` w2
-            WHERE w2.`course` = `c`
-              AND w2.`submission` = `b`
-              AND NOT EXISTS (
-                  SELECT 1
-                  FROM `course_gradebook` g1
-                  WHERE g1.`course` = `c`
-                    AND g1.`student` = `s`
-                    AND g1.`submission` = `b`
-                    AND g1.`grade` = `g`)
-              AND NOT EXISTS (
-                  SELECT 1
-                  FROM `course_gradebook` g3
-                  WHERE g3.`course` = `c`
-                    AND g3.`student` = w2.`student`
-                    AND g3.`submission` = `b`
-                    AND g3.`grade` = `g`);
-        END IF;
-        IF `in_work` <> 1 THEN
-            INSERT INTO `course_work` (`course`, `student`, `submission`)
-            VALUES (`c`, `s`, `b`)
-            ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
-            IF alchemy_report = 1 THEN
-                IF ROW_COUNT() > 0 THEN
-                    SELECT CONCAT('1 ',
-                        `c`, ' ',
-                        octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
-                        COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
-                        `s`, ' ',
-                        octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
-                        COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), ''),
-                        `b`, ' ',
-                        octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
-                        COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')) AS answer;
+            IF EXISTS (
+                SELECT 1
+                FROM `course_gradebook` g1
+                WHERE g1.`course` = `c`
+                  AND g1.`student` = `s`
+                  AND g1.`submission` = `b`
+                  AND `g` <> g1.`grade`) THEN
+                SELECT '#';
+                LEAVE steps;
+            END IF;
+            SET `in_work` = COALESCE((
+                SELECT 1
+                FROM `course_work` w1
+                WHERE w1.`course` = `c`
+                  AND w1.`student` = `s`
+                  AND w1.`submission` = `b`), 0);
+            IF `in_work` <> 1 THEN
+                SET `in_roster` = COALESCE((
+                    SELECT 1
+                    FROM `course_roster` r1
+                    WHERE r1.`course` = `c`
+                      AND r1.`student` = `s`), 0);
+                IF `in_roster` <> 1 THEN
+                    SELECT '#';
+                    LEAVE steps;
                 END IF;
             END IF;
-        END IF;
-        IF `in_gradebook` <> 1 THEN
+            SET `in_gradebook` = COALESCE((
+                SELECT 1
+                FROM `course_gradebook` g1
+                WHERE g1.`course` = `c`
+                  AND g1.`student` = `s`
+                  AND g1.`submission` = `b`
+                  AND g1.`grade` = `g`), 0);
+            IF `in_gradebook` <> 1 THEN
+                IF EXISTS (
+                    SELECT 1
+                    FROM `course_work` w1
+                    JOIN `course_gradebook` g2 ON g2.`course` = `c`
+                      AND g2.`student` = w1.`student`
+                      AND g2.`submission` = `b`
+                    WHERE w1.`course` = `c`
+                      AND w1.`submission` = `b`
+                      AND `g` <> g2.`grade`) THEN
+                    SELECT '#';
+                    LEAVE steps;
+                END IF;
+            END IF;
+            IF alchemy_report = 1 THEN
+                SELECT CONCAT('0 ',
+                    `c`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
+                    `s`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), ''),
+                    `b`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), ''),
+                    `g`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `g`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `g`), '')) AS answer
+                FROM DUAL
+                WHERE NOT EXISTS (
+                      SELECT 1
+                      FROM `course_gradebook` g1
+                      WHERE g1.`course` = `c`
+                        AND g1.`student` = `s`
+                        AND g1.`submission` = `b`
+                        AND g1.`grade` = `g`);
+                SELECT CONCAT('2 ',
+                    `c`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
+                    w2.`student`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = w2.`student`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = w2.`student`), ''),
+                    `b`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), ''),
+                    `g`, ' ',
+                    octet_length(COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `g`), '')), ':',
+                    COALESCE((SELECT named.`name` FROM `grade` named WHERE named.`id` = `g`), '')) AS answer
+                FROM `course_work` w2
+                WHERE w2.`course` = `c`
+                  AND w2.`submission` = `b`
+                  AND NOT EXISTS (
+                      SELECT 1
+                      FROM `course_gradebook` g1
+                      WHERE g1.`course` = `c`
+                        AND g1.`student` = `s`
+                        AND g1.`submission` = `b`
+                        AND g1.`grade` = `g`)
+                  AND NOT EXISTS (
+                      SELECT 1
+                      FROM `course_gradebook` g3
+                      WHERE g3.`course` = `c`
+                        AND g3.`student` = w2.`student`
+                        AND g3.`submission` = `b`
+                        AND g3.`grade` = `g`);
+            END IF;
+            IF `in_work` <> 1 THEN
+                INSERT INTO `course_work` (`course`, `student`, `submission`)
+                VALUES (`c`, `s`, `b`)
+                ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
+                IF alchemy_report = 1 THEN
+                    IF ROW_COUNT() > 0 THEN
+                        SELECT CONCAT('1 ',
+                            `c`, ' ',
+                            octet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), '')), ':',
+                            COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` = `c`), ''),
+                            `s`, ' ',
+                            octet_length(COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), '')), ':',
+                            COALESCE((SELECT named.`name` FROM `student` named WHERE named.`id` = `s`), ''),
+                            `b`, ' ',
+                            octet_length(COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')), ':',
+                            COALESCE((SELECT named.`name` FROM `submission` named WHERE named.`id` = `b`), '')) AS answer;
+                    END IF;
+                END IF;
+            END IF;
+            IF `in_gradebook` <> 1 THEN
+                INSERT INTO `course_gradebook` (`course`, `student`, `submission`, `grade`)
+                VALUES (`c`, `s`, `b`, `g`);
+            END IF;
             INSERT INTO `course_gradebook` (`course`, `student`, `submission`, `grade`)
-            VALUES (`c`, `s`, `b`, `g`);
+            SELECT `c`, w1.`student`, `b`, `g`
+            FROM `course_work` w1
+            WHERE w1.`course` = `c`
+              AND w1.`submission` = `b`
+              AND `in_gradebook` <> 1
+              AND (`in_work` = 1 OR w1.`student` <> `s`)
+              AND NOT EXISTS (
+                  SELECT 1
+                  FROM `course_gradebook` g2
+                  WHERE g2.`course` = `c`
+                    AND g2.`student` = w1.`student`
+                    AND g2.`submission` = `b`
+                    AND g2.`grade` = `g`);
         END IF;
-        INSERT INTO `course_gradebook` (`course`, `student`, `submission`, `grade`)
-        SELECT `c`, w1.`student`, `b`, `g`
-        FROM `course_work` w1
-        WHERE w1.`course` = `c`
-          AND w1.`submission` = `b`
-          AND `in_gradebook` <> 1
-          AND (`in_work` = 1 OR w1.`student` <> `s`)
-          AND NOT EXISTS (
-              SELECT 1
-              FROM `course_gradebook` g2
-              WHERE g2.`course` = `c`
-                AND g2.`student` = w1.`student`
-                AND g2.`submission` = `b`
-                AND g2.`grade` = `g`);
         IF alchemy_nesting = 0 THEN
             COMMIT AND NO CHAIN NO RELEASE;
         ELSE
@@ -2305,5 +2446,5 @@ WHERE NOT EXISTS (SELECT 1 FROM `alchemy`)
   AND NOT EXISTS (SELECT 1 FROM `course_roster`)
   AND NOT EXISTS (SELECT 1 FROM `course_work`)
   AND NOT EXISTS (SELECT 1 FROM `course_gradebook`);
-UPDATE `alchemy` SET routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+UPDATE `alchemy` SET routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
 WHERE data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3';

@@ -108,7 +108,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -146,7 +146,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -187,7 +187,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -225,7 +225,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -266,7 +266,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -304,7 +304,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -345,7 +345,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -383,7 +383,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -422,7 +422,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -473,7 +473,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -527,7 +527,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -643,10 +643,7 @@ BEGIN
             MESSAGE = 'fact SameGradeForPair (gradebook.als:33) cannot hold';
     END IF;
     INSERT INTO "course_work" ("course", "student", "submission")
-    VALUES ("c", "s1", "b")
-    ON CONFLICT DO NOTHING;
-    INSERT INTO "course_work" ("course", "student", "submission")
-    VALUES ("c", "s2", "b")
+    VALUES ("c", "s1", "b"), ("c", "s2", "b")
     ON CONFLICT DO NOTHING;
 END
 $$;
@@ -666,7 +663,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -827,7 +824,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_createstudent"("name" text, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_createstudent"("name" text, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -849,7 +846,7 @@ BEGIN
     IF alchemy_report = 1 THEN
         alchemy_answer := concat(alchemy_answer, '2 ', "atom", ' ');
     END IF;
-    IF alchemy_report = 0 THEN
+    IF alchemy_report <> 1 THEN
         alchemy_answer := concat(alchemy_answer, '0 ', "atom", ' ');
     END IF;
     IF alchemy_report = 1 THEN
@@ -862,7 +859,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_deletestudent"("atom" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_deletestudent"("atom" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -871,36 +868,48 @@ DECLARE
 BEGIN
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
         RETURN '?';
     END IF;
-    IF EXISTS (SELECT 1 FROM "course_roster" r1 WHERE r1."student" = "atom") THEN
-        RETURN '#';
+    IF alchemy_report = 2 THEN
+        <<alchemy_shortcut>> BEGIN
+            DELETE FROM "student"
+            WHERE "student"."id" = "atom";
+            IF NOT FOUND THEN
+                alchemy_report := 0;
+                EXIT alchemy_shortcut;
+            END IF;
+        END;
     END IF;
-    IF alchemy_report = 1 THEN
-        SELECT concat(alchemy_answer, string_agg(concat('0 ',
-            "atom", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "atom"), '')), ':',
-            COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "atom"), '')), ''))
-        INTO alchemy_answer
-        WHERE EXISTS (SELECT 1 FROM "student" s1 WHERE s1."id" = "atom");
-    END IF;
-    DELETE FROM "student"
-    WHERE "student"."id" = "atom";
-    IF NOT FOUND THEN
-        IF NOT EXISTS (SELECT 1 FROM "student" s1 WHERE s1."id" = "atom") THEN
-            RAISE USING ERRCODE = '23514',
-                MESSAGE = 'the call is left to the search';
+    IF alchemy_report < 2 THEN
+        IF EXISTS (SELECT 1 FROM "course_roster" r1 WHERE r1."student" = "atom") THEN
+            RETURN '#';
+        END IF;
+        IF alchemy_report = 1 THEN
+            SELECT concat(alchemy_answer, string_agg(concat('0 ',
+                "atom", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "atom"), '')), ':',
+                COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "atom"), '')), ''))
+            INTO alchemy_answer
+            WHERE EXISTS (SELECT 1 FROM "student" s1 WHERE s1."id" = "atom");
+        END IF;
+        DELETE FROM "student"
+        WHERE "student"."id" = "atom";
+        IF NOT FOUND THEN
+            IF NOT EXISTS (SELECT 1 FROM "student" s1 WHERE s1."id" = "atom") THEN
+                RAISE USING ERRCODE = '23514',
+                    MESSAGE = 'the call is left to the search';
+            END IF;
         END IF;
     END IF;
     RETURN alchemy_answer;
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_createsubmission"("name" text, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_createsubmission"("name" text, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -922,7 +931,7 @@ BEGIN
     IF alchemy_report = 1 THEN
         alchemy_answer := concat(alchemy_answer, '2 ', "atom", ' ');
     END IF;
-    IF alchemy_report = 0 THEN
+    IF alchemy_report <> 1 THEN
         alchemy_answer := concat(alchemy_answer, '0 ', "atom", ' ');
     END IF;
     IF alchemy_report = 1 THEN
@@ -935,7 +944,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_deletesubmission"("atom" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_deletesubmission"("atom" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -944,36 +953,48 @@ DECLARE
 BEGIN
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
         RETURN '?';
     END IF;
-    IF EXISTS (SELECT 1 FROM "course_work" w1 WHERE w1."submission" = "atom") THEN
-        RETURN '#';
+    IF alchemy_report = 2 THEN
+        <<alchemy_shortcut>> BEGIN
+            DELETE FROM "submission"
+            WHERE "submission"."id" = "atom";
+            IF NOT FOUND THEN
+                alchemy_report := 0;
+                EXIT alchemy_shortcut;
+            END IF;
+        END;
     END IF;
-    IF alchemy_report = 1 THEN
-        SELECT concat(alchemy_answer, string_agg(concat('0 ',
-            "atom", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "atom"), '')), ':',
-            COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "atom"), '')), ''))
-        INTO alchemy_answer
-        WHERE EXISTS (SELECT 1 FROM "submission" s1 WHERE s1."id" = "atom");
-    END IF;
-    DELETE FROM "submission"
-    WHERE "submission"."id" = "atom";
-    IF NOT FOUND THEN
-        IF NOT EXISTS (SELECT 1 FROM "submission" s1 WHERE s1."id" = "atom") THEN
-            RAISE USING ERRCODE = '23514',
-                MESSAGE = 'the call is left to the search';
+    IF alchemy_report < 2 THEN
+        IF EXISTS (SELECT 1 FROM "course_work" w1 WHERE w1."submission" = "atom") THEN
+            RETURN '#';
+        END IF;
+        IF alchemy_report = 1 THEN
+            SELECT concat(alchemy_answer, string_agg(concat('0 ',
+                "atom", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "atom"), '')), ':',
+                COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "atom"), '')), ''))
+            INTO alchemy_answer
+            WHERE EXISTS (SELECT 1 FROM "submission" s1 WHERE s1."id" = "atom");
+        END IF;
+        DELETE FROM "submission"
+        WHERE "submission"."id" = "atom";
+        IF NOT FOUND THEN
+            IF NOT EXISTS (SELECT 1 FROM "submission" s1 WHERE s1."id" = "atom") THEN
+                RAISE USING ERRCODE = '23514',
+                    MESSAGE = 'the call is left to the search';
+            END IF;
         END IF;
     END IF;
     RETURN alchemy_answer;
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_creategrade"("name" text, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_creategrade"("name" text, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -995,7 +1016,7 @@ BEGIN
     IF alchemy_report = 1 THEN
         alchemy_answer := concat(alchemy_answer, '2 ', "atom", ' ');
     END IF;
-    IF alchemy_report = 0 THEN
+    IF alchemy_report <> 1 THEN
         alchemy_answer := concat(alchemy_answer, '0 ', "atom", ' ');
     END IF;
     IF alchemy_report = 1 THEN
@@ -1008,7 +1029,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_deletegrade"("atom" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_deletegrade"("atom" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1017,36 +1038,48 @@ DECLARE
 BEGIN
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
         RETURN '?';
     END IF;
-    IF EXISTS (SELECT 1 FROM "course_gradebook" g1 WHERE g1."grade" = "atom") THEN
-        RETURN '#';
+    IF alchemy_report = 2 THEN
+        <<alchemy_shortcut>> BEGIN
+            DELETE FROM "grade"
+            WHERE "grade"."id" = "atom";
+            IF NOT FOUND THEN
+                alchemy_report := 0;
+                EXIT alchemy_shortcut;
+            END IF;
+        END;
     END IF;
-    IF alchemy_report = 1 THEN
-        SELECT concat(alchemy_answer, string_agg(concat('0 ',
-            "atom", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "atom"), '')), ':',
-            COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "atom"), '')), ''))
-        INTO alchemy_answer
-        WHERE EXISTS (SELECT 1 FROM "grade" g1 WHERE g1."id" = "atom");
-    END IF;
-    DELETE FROM "grade"
-    WHERE "grade"."id" = "atom";
-    IF NOT FOUND THEN
-        IF NOT EXISTS (SELECT 1 FROM "grade" g1 WHERE g1."id" = "atom") THEN
-            RAISE USING ERRCODE = '23514',
-                MESSAGE = 'the call is left to the search';
+    IF alchemy_report < 2 THEN
+        IF EXISTS (SELECT 1 FROM "course_gradebook" g1 WHERE g1."grade" = "atom") THEN
+            RETURN '#';
+        END IF;
+        IF alchemy_report = 1 THEN
+            SELECT concat(alchemy_answer, string_agg(concat('0 ',
+                "atom", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "atom"), '')), ':',
+                COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "atom"), '')), ''))
+            INTO alchemy_answer
+            WHERE EXISTS (SELECT 1 FROM "grade" g1 WHERE g1."id" = "atom");
+        END IF;
+        DELETE FROM "grade"
+        WHERE "grade"."id" = "atom";
+        IF NOT FOUND THEN
+            IF NOT EXISTS (SELECT 1 FROM "grade" g1 WHERE g1."id" = "atom") THEN
+                RAISE USING ERRCODE = '23514',
+                    MESSAGE = 'the call is left to the search';
+            END IF;
         END IF;
     END IF;
     RETURN alchemy_answer;
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_createcourse"("name" text, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_createcourse"("name" text, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1068,7 +1101,7 @@ BEGIN
     IF alchemy_report = 1 THEN
         alchemy_answer := concat(alchemy_answer, '2 ', "atom", ' ');
     END IF;
-    IF alchemy_report = 0 THEN
+    IF alchemy_report <> 1 THEN
         alchemy_answer := concat(alchemy_answer, '0 ', "atom", ' ');
     END IF;
     IF alchemy_report = 1 THEN
@@ -1081,7 +1114,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_deletecourse"("atom" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_deletecourse"("atom" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1090,7 +1123,7 @@ DECLARE
 BEGIN
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+    WHERE record.routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -1169,86 +1202,102 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_enroll"("c" bigint, "s" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_enroll"("c" bigint, "s" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
 DECLARE
     alchemy_answer text := '';
 BEGIN
-    PERFORM FROM "course" row1
-    WHERE row1."id" = "c"
-    FOR NO KEY UPDATE;
-    IF NOT FOUND THEN
-        RETURN '#';
+    IF alchemy_report = 2 THEN
+        <<alchemy_shortcut>> BEGIN
+            INSERT INTO "course_roster" ("course", "student")
+            SELECT "c", "s"
+            FROM "course" target
+            WHERE target."id" = "c"
+            FOR NO KEY UPDATE
+            ON CONFLICT DO NOTHING;
+            IF NOT FOUND THEN
+                alchemy_report := 0;
+                EXIT alchemy_shortcut;
+            END IF;
+        END;
     END IF;
-    IF alchemy_report = 1 THEN
-        SELECT concat(alchemy_answer, string_agg(concat('1 ',
-            "c", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
-            COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
-            "s", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
-            COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''),
-            w1."submission", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = w1."submission"), '')), ':',
-            COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = w1."submission"), '')), ''))
-        INTO alchemy_answer
-        FROM "course_work" w1
-        JOIN "course_work" w2 ON w2."course" = "c"
-          AND w2."student" = "s"
-          AND w2."submission" = w1."submission"
-        WHERE w1."course" = "c"
-          AND w1."student" = "s";
-        SELECT concat(alchemy_answer, string_agg(concat('2 ',
-            "c", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
-            COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
-            "s", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
-            COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''),
-            g1."submission", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = g1."submission"), '')), ':',
-            COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = g1."submission"), ''),
-            g1."grade", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = g1."grade"), '')), ':',
-            COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = g1."grade"), '')), ''))
-        INTO alchemy_answer
-        FROM "course_gradebook" g1
-        JOIN "course_gradebook" g2 ON g2."course" = "c"
-          AND g2."student" = "s"
-          AND g2."submission" = g1."submission"
-          AND g2."grade" = g1."grade"
-        WHERE g1."course" = "c"
-          AND g1."student" = "s";
-    END IF;
-    INSERT INTO "course_roster" ("course", "student")
-    VALUES ("c", "s")
-    ON CONFLICT DO NOTHING;
-    IF alchemy_report = 1 THEN
-        IF FOUND THEN
-            alchemy_answer := concat(alchemy_answer, '0 ',
+    IF alchemy_report < 2 THEN
+        PERFORM FROM "course" row1
+        WHERE row1."id" = "c"
+        FOR NO KEY UPDATE;
+        IF NOT FOUND THEN
+            RETURN '#';
+        END IF;
+        IF alchemy_report = 1 THEN
+            SELECT concat(alchemy_answer, string_agg(concat('1 ',
                 "c", ' ',
                 octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
                 COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
                 "s", ' ',
                 octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
-                COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''));
+                COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''),
+                w1."submission", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = w1."submission"), '')), ':',
+                COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = w1."submission"), '')), ''))
+            INTO alchemy_answer
+            FROM "course_work" w1
+            JOIN "course_work" w2 ON w2."course" = "c"
+              AND w2."student" = "s"
+              AND w2."submission" = w1."submission"
+            WHERE w1."course" = "c"
+              AND w1."student" = "s";
+            SELECT concat(alchemy_answer, string_agg(concat('2 ',
+                "c", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
+                COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
+                "s", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
+                COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''),
+                g1."submission", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = g1."submission"), '')), ':',
+                COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = g1."submission"), ''),
+                g1."grade", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = g1."grade"), '')), ':',
+                COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = g1."grade"), '')), ''))
+            INTO alchemy_answer
+            FROM "course_gradebook" g1
+            JOIN "course_gradebook" g2 ON g2."course" = "c"
+              AND g2."student" = "s"
+              AND g2."submission" = g1."submission"
+              AND g2."grade" = g1."grade"
+            WHERE g1."course" = "c"
+              AND g1."student" = "s";
         END IF;
-    END IF;
-    IF NOT FOUND THEN
-        DELETE FROM "course_gradebook"
-        WHERE "course_gradebook"."course" = "c"
-          AND "course_gradebook"."student" = "s";
-        DELETE FROM "course_work"
-        WHERE "course_work"."course" = "c"
-          AND "course_work"."student" = "s";
+        INSERT INTO "course_roster" ("course", "student")
+        VALUES ("c", "s")
+        ON CONFLICT DO NOTHING;
+        IF alchemy_report = 1 THEN
+            IF FOUND THEN
+                alchemy_answer := concat(alchemy_answer, '0 ',
+                    "c", ' ',
+                    octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
+                    COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
+                    "s", ' ',
+                    octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
+                    COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''));
+            END IF;
+        END IF;
+        IF NOT FOUND THEN
+            DELETE FROM "course_gradebook"
+            WHERE "course_gradebook"."course" = "c"
+              AND "course_gradebook"."student" = "s";
+            DELETE FROM "course_work"
+            WHERE "course_work"."course" = "c"
+              AND "course_work"."student" = "s";
+        END IF;
     END IF;
     RETURN alchemy_answer;
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_drop"("c" bigint, "s" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_aab7c183_drop"("c" bigint, "s" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1331,7 +1380,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_submitforpair"("c" bigint, "s1" bigint, "s2" bigint, "b" bigint,
+CREATE FUNCTION "alchemy_aab7c183_submitforpair"("c" bigint, "s1" bigint, "s2" bigint, "b" bigint,
                                           alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
@@ -1341,138 +1390,166 @@ DECLARE
     "in_work_2" bigint;
     alchemy_answer text := '';
 BEGIN
-    PERFORM FROM "course" row1
-    WHERE row1."id" = "c"
-    FOR NO KEY UPDATE;
-    IF NOT FOUND THEN
-        RETURN '#';
-    END IF;
-    IF (NOT EXISTS (
-            SELECT 1
-            FROM "course_roster" r1
-            WHERE r1."course" = "c"
-              AND r1."student" = "s1")
-        OR NOT EXISTS (
-            SELECT 1
-            FROM "course_roster" r2
-            WHERE r2."course" = "c"
-              AND r2."student" = "s2")) THEN
-        IF NOT EXISTS (SELECT 1 FROM "student" s1 WHERE s1."id" = "s1") THEN
-            RETURN '#';
-        END IF;
-        IF NOT EXISTS (SELECT 1 FROM "student" s1 WHERE s1."id" = "s2") THEN
-            RETURN '#';
-        END IF;
-        IF NOT EXISTS (SELECT 1 FROM "submission" s1 WHERE s1."id" = "b") THEN
-            RETURN '#';
-        END IF;
-        RETURN '!0 ';
-    END IF;
-    "in_work" := CAST(COALESCE((
-        SELECT 1
-        FROM "course_work" w1
-        WHERE w1."course" = "c"
-          AND w1."student" = "s1"
-          AND w1."submission" = "b"), 0) AS BIGINT);
-    IF ("in_work" <> 1
-        AND EXISTS (
-            SELECT 1
-            FROM "course_gradebook" g1
-            WHERE g1."course" = "c"
-              AND g1."submission" = "b"
-              AND (EXISTS (
-                      SELECT 1
-                      FROM "course_work" w2
-                      WHERE w2."course" = "c"
-                        AND w2."student" = g1."student"
-                        AND w2."submission" = "b")
-                  OR g1."student" = "s1"
-                  OR g1."student" = "s2")
-              AND NOT EXISTS (
+    IF alchemy_report = 2 THEN
+        <<alchemy_shortcut>> BEGIN
+            PERFORM FROM "course" row1
+            WHERE row1."id" = "c"
+            FOR NO KEY UPDATE;
+            IF NOT FOUND THEN
+                alchemy_report := 0;
+                EXIT alchemy_shortcut;
+            END IF;
+            PERFORM WHERE EXISTS (
                   SELECT 1
-                  FROM "course_gradebook" g3
-                  WHERE g3."course" = "c"
-                    AND g3."student" = "s1"
-                    AND g3."submission" = "b"
-                    AND g3."grade" = g1."grade"))) THEN
-        RETURN '#';
+                  FROM "course_roster" r2
+                  JOIN "course_roster" r3 ON r3."course" = "c" AND r3."student" = "s2"
+                  WHERE r2."course" = "c"
+                    AND r2."student" = "s1"
+                    AND NOT EXISTS (
+                        SELECT 1
+                        FROM "course_gradebook" g1
+                        WHERE g1."course" = "c"
+                          AND g1."submission" = "b"));
+            IF NOT FOUND THEN
+                alchemy_report := 0;
+                EXIT alchemy_shortcut;
+            END IF;
+            INSERT INTO "course_work" ("course", "student", "submission")
+            VALUES ("c", "s1", "b"), ("c", "s2", "b")
+            ON CONFLICT DO NOTHING;
+        END;
     END IF;
-    "in_work_2" := CAST(COALESCE((
-        SELECT 1
-        FROM "course_work" w1
-        WHERE w1."course" = "c"
-          AND w1."student" = "s2"
-          AND w1."submission" = "b"), 0) AS BIGINT);
-    IF ("in_work_2" <> 1
-        AND EXISTS (
+    IF alchemy_report < 2 THEN
+        PERFORM FROM "course" row1
+        WHERE row1."id" = "c"
+        FOR NO KEY UPDATE;
+        IF NOT FOUND THEN
+            RETURN '#';
+        END IF;
+        IF (NOT EXISTS (
+                SELECT 1
+                FROM "course_roster" r1
+                WHERE r1."course" = "c"
+                  AND r1."student" = "s1")
+            OR NOT EXISTS (
+                SELECT 1
+                FROM "course_roster" r2
+                WHERE r2."course" = "c"
+                  AND r2."student" = "s2")) THEN
+            IF NOT EXISTS (SELECT 1 FROM "student" s1 WHERE s1."id" = "s1") THEN
+                RETURN '#';
+            END IF;
+            IF NOT EXISTS (SELECT 1 FROM "student" s1 WHERE s1."id" = "s2") THEN
+                RETURN '#';
+            END IF;
+            IF NOT EXISTS (SELECT 1 FROM "submission" s1 WHERE s1."id" = "b") THEN
+                RETURN '#';
+            END IF;
+            RETURN '!0 ';
+        END IF;
+        "in_work" := CAST(COALESCE((
             SELECT 1
-            FROM "course_gradebook" g1
-            WHERE g1."course" = "c"
-              AND g1."submission" = "b"
-              AND (EXISTS (
+            FROM "course_work" w1
+            WHERE w1."course" = "c"
+              AND w1."student" = "s1"
+              AND w1."submission" = "b"), 0) AS BIGINT);
+        IF ("in_work" <> 1
+            AND EXISTS (
+                SELECT 1
+                FROM "course_gradebook" g1
+                WHERE g1."course" = "c"
+                  AND g1."submission" = "b"
+                  AND (EXISTS (
+                          SELECT 1
+                          FROM "course_work" w2
+                          WHERE w2."course" = "c"
+                            AND w2."student" = g1."student"
+                            AND w2."submission" = "b")
+                      OR g1."student" = "s1"
+                      OR g1."student" = "s2")
+                  AND NOT EXISTS (
                       SELECT 1
-                      FROM "course_work" w2
-                      WHERE w2."course" = "c"
-                        AND w2."student" = g1."student"
-                        AND w2."submission" = "b")
-                  OR g1."student" = "s1"
-                  OR g1."student" = "s2")
-              AND NOT EXISTS (
+                      FROM "course_gradebook" g3
+                      WHERE g3."course" = "c"
+                        AND g3."student" = "s1"
+                        AND g3."submission" = "b"
+                        AND g3."grade" = g1."grade"))) THEN
+            RETURN '#';
+        END IF;
+        "in_work_2" := CAST(COALESCE((
+            SELECT 1
+            FROM "course_work" w1
+            WHERE w1."course" = "c"
+              AND w1."student" = "s2"
+              AND w1."submission" = "b"), 0) AS BIGINT);
+        IF ("in_work_2" <> 1
+            AND EXISTS (
+                SELECT 1
+                FROM "course_gradebook" g1
+                WHERE g1."course" = "c"
+                  AND g1."submission" = "b"
+                  AND (EXISTS (
+                          SELECT 1
+                          FROM "course_work" w2
+                          WHERE w2."course" = "c"
+                            AND w2."student" = g1."student"
+                            AND w2."submission" = "b")
+                      OR g1."student" = "s1"
+                      OR g1."student" = "s2")
+                  AND NOT EXISTS (
+                      SELECT 1
+                      FROM "course_gradebook" g3
+                      WHERE g3."course" = "c"
+                        AND g3."student" = "s2"
+                        AND g3."submission" = "b"
+                        AND g3."grade" = g1."grade"))) THEN
+            RETURN '#';
+        END IF;
+        IF alchemy_report = 1 THEN
+            SELECT concat(alchemy_answer, string_agg(concat('0 ',
+                "c", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
+                COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
+                "s1", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s1"), '')), ':',
+                COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s1"), ''),
+                "b", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
+                COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ''))
+            INTO alchemy_answer
+            WHERE NOT EXISTS (
                   SELECT 1
-                  FROM "course_gradebook" g3
-                  WHERE g3."course" = "c"
-                    AND g3."student" = "s2"
-                    AND g3."submission" = "b"
-                    AND g3."grade" = g1."grade"))) THEN
-        RETURN '#';
+                  FROM "course_work" w1
+                  WHERE w1."course" = "c"
+                    AND w1."student" = "s1"
+                    AND w1."submission" = "b");
+            SELECT concat(alchemy_answer, string_agg(concat('1 ',
+                "c", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
+                COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
+                "s2", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s2"), '')), ':',
+                COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s2"), ''),
+                "b", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
+                COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ''))
+            INTO alchemy_answer
+            WHERE NOT EXISTS (
+                  SELECT 1
+                  FROM "course_work" w1
+                  WHERE w1."course" = "c"
+                    AND w1."student" = "s2"
+                    AND w1."submission" = "b");
+        END IF;
+        INSERT INTO "course_work" ("course", "student", "submission")
+        VALUES ("c", "s1", "b"), ("c", "s2", "b")
+        ON CONFLICT DO NOTHING;
     END IF;
-    IF alchemy_report = 1 THEN
-        SELECT concat(alchemy_answer, string_agg(concat('0 ',
-            "c", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
-            COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
-            "s1", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s1"), '')), ':',
-            COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s1"), ''),
-            "b", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
-            COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ''))
-        INTO alchemy_answer
-        WHERE NOT EXISTS (
-              SELECT 1
-              FROM "course_work" w1
-              WHERE w1."course" = "c"
-                AND w1."student" = "s1"
-                AND w1."submission" = "b");
-        SELECT concat(alchemy_answer, string_agg(concat('1 ',
-            "c", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
-            COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
-            "s2", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s2"), '')), ':',
-            COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s2"), ''),
-            "b", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
-            COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ''))
-        INTO alchemy_answer
-        WHERE NOT EXISTS (
-              SELECT 1
-              FROM "course_work" w1
-              WHERE w1."course" = "c"
-                AND w1."student" = "s2"
-                AND w1."submission" = "b");
-    END IF;
-    INSERT INTO "course_work" ("course", "student", "submission")
-    VALUES ("c", "s1", "b")
-    ON CONFLICT DO NOTHING;
-    INSERT INTO "course_work" ("course", "student", "submission")
-    VALUES ("c", "s2", "b")
-    ON CONFLICT DO NOTHING;
     RETURN alchemy_answer;
 END
 $$;
 
-CREATE FUNCTION "alchemy_1408745f_assigngrade"("c" bigint, "s" bigint, "b" bigint, "g" bigint,
+CREATE FUNCTION "alchemy_aab7c183_assigngrade"("c" bigint, "s" bigint, "b" bigint, "g" bigint,
                                         alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
@@ -1483,148 +1560,203 @@ DECLARE
     "in_gradebook" bigint;
     alchemy_answer text := '';
 BEGIN
-    PERFORM FROM "course" row1
-    WHERE row1."id" = "c"
-    FOR NO KEY UPDATE;
-    IF NOT FOUND THEN
-        RETURN '#';
-    END IF;
-    IF EXISTS (
-        SELECT 1
-        FROM "course_gradebook" g1
-        WHERE g1."course" = "c"
-          AND g1."student" = "s"
-          AND g1."submission" = "b"
-          AND "g" <> g1."grade") THEN
-        RETURN '#';
-    END IF;
-    "in_work" := CAST(COALESCE((
-        SELECT 1
-        FROM "course_work" w1
-        WHERE w1."course" = "c"
-          AND w1."student" = "s"
-          AND w1."submission" = "b"), 0) AS BIGINT);
-    IF "in_work" <> 1 THEN
-        "in_roster" := CAST(COALESCE((
-            SELECT 1
-            FROM "course_roster" r1
-            WHERE r1."course" = "c"
-              AND r1."student" = "s"), 0) AS BIGINT);
-        IF "in_roster" <> 1 THEN
-            RETURN '#';
-        END IF;
-    END IF;
-    "in_gradebook" := CAST(COALESCE((
-        SELECT 1
-        FROM "course_gradebook" g1
-        WHERE g1."course" = "c"
-          AND g1."student" = "s"
-          AND g1."submission" = "b"
-          AND g1."grade" = "g"), 0) AS BIGINT);
-    IF "in_gradebook" <> 1 THEN
-        IF EXISTS (
-            SELECT 1
+    IF alchemy_report = 2 THEN
+        <<alchemy_shortcut>> BEGIN
+            PERFORM FROM "course" row1
+            WHERE row1."id" = "c"
+            FOR NO KEY UPDATE;
+            IF NOT FOUND THEN
+                alchemy_report := 0;
+                EXIT alchemy_shortcut;
+            END IF;
+            SELECT CAST(COALESCE((
+                SELECT 1
+                FROM "course_work" w1
+                WHERE w1."course" = "c"
+                  AND w1."student" = "s"
+                  AND w1."submission" = "b"), 0) AS BIGINT)
+            INTO "in_work"
+            WHERE (NOT EXISTS (
+                      SELECT 1
+                      FROM "course_gradebook" g1
+                      WHERE g1."course" = "c"
+                        AND g1."submission" = "b")
+                  AND (COALESCE((
+                          SELECT 1
+                          FROM "course_work" w2
+                          WHERE w2."course" = "c"
+                            AND w2."student" = "s"
+                            AND w2."submission" = "b"), 0) = 1
+                      OR COALESCE((
+                          SELECT 1
+                          FROM "course_roster" r3
+                          WHERE r3."course" = "c"
+                            AND r3."student" = "s"), 0) = 1));
+            IF NOT FOUND THEN
+                alchemy_report := 0;
+                EXIT alchemy_shortcut;
+            END IF;
+            IF "in_work" <> 1 THEN
+                INSERT INTO "course_work" ("course", "student", "submission")
+                VALUES ("c", "s", "b")
+                ON CONFLICT DO NOTHING;
+            END IF;
+            INSERT INTO "course_gradebook" ("course", "student", "submission", "grade")
+            VALUES ("c", "s", "b", "g")
+            ON CONFLICT DO NOTHING;
+            INSERT INTO "course_gradebook" ("course", "student", "submission", "grade")
+            SELECT "c", w1."student", "b", "g"
             FROM "course_work" w1
-            JOIN "course_gradebook" g2 ON g2."course" = "c"
-              AND g2."student" = w1."student"
-              AND g2."submission" = "b"
             WHERE w1."course" = "c"
               AND w1."submission" = "b"
-              AND "g" <> g2."grade") THEN
+              AND ("in_work" = 1 OR w1."student" <> "s")
+            ON CONFLICT DO NOTHING;
+        END;
+    END IF;
+    IF alchemy_report < 2 THEN
+        PERFORM FROM "course" row1
+        WHERE row1."id" = "c"
+        FOR NO KEY UPDATE;
+        IF NOT FOUND THEN
             RETURN '#';
         END IF;
-    END IF;
-    IF alchemy_report = 1 THEN
-        SELECT concat(alchemy_answer, string_agg(concat('0 ',
-            "c", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
-            COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
-            "s", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
-            COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''),
-            "b", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
-            COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), ''),
-            "g", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "g"), '')), ':',
-            COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "g"), '')), ''))
-        INTO alchemy_answer
-        WHERE NOT EXISTS (
-              SELECT 1
-              FROM "course_gradebook" g1
-              WHERE g1."course" = "c"
-                AND g1."student" = "s"
-                AND g1."submission" = "b"
-                AND g1."grade" = "g");
-        SELECT concat(alchemy_answer, string_agg(concat('2 ',
-            "c", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
-            COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
-            w2."student", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = w2."student"), '')), ':',
-            COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = w2."student"), ''),
-            "b", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
-            COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), ''),
-            "g", ' ',
-            octet_length(COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "g"), '')), ':',
-            COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "g"), '')), ''))
-        INTO alchemy_answer
-        FROM "course_work" w2
-        WHERE w2."course" = "c"
-          AND w2."submission" = "b"
-          AND NOT EXISTS (
-              SELECT 1
-              FROM "course_gradebook" g1
-              WHERE g1."course" = "c"
-                AND g1."student" = "s"
-                AND g1."submission" = "b"
-                AND g1."grade" = "g")
-          AND NOT EXISTS (
-              SELECT 1
-              FROM "course_gradebook" g3
-              WHERE g3."course" = "c"
-                AND g3."student" = w2."student"
-                AND g3."submission" = "b"
-                AND g3."grade" = "g");
-    END IF;
-    IF "in_work" <> 1 THEN
-        INSERT INTO "course_work" ("course", "student", "submission")
-        VALUES ("c", "s", "b")
-        ON CONFLICT DO NOTHING;
-        IF alchemy_report = 1 THEN
-            IF FOUND THEN
-                alchemy_answer := concat(alchemy_answer, '1 ',
-                    "c", ' ',
-                    octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
-                    COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
-                    "s", ' ',
-                    octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
-                    COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''),
-                    "b", ' ',
-                    octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
-                    COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), ''));
+        IF EXISTS (
+            SELECT 1
+            FROM "course_gradebook" g1
+            WHERE g1."course" = "c"
+              AND g1."student" = "s"
+              AND g1."submission" = "b"
+              AND "g" <> g1."grade") THEN
+            RETURN '#';
+        END IF;
+        "in_work" := CAST(COALESCE((
+            SELECT 1
+            FROM "course_work" w1
+            WHERE w1."course" = "c"
+              AND w1."student" = "s"
+              AND w1."submission" = "b"), 0) AS BIGINT);
+        IF "in_work" <> 1 THEN
+            "in_roster" := CAST(COALESCE((
+                SELECT 1
+                FROM "course_roster" r1
+                WHERE r1."course" = "c"
+                  AND r1."student" = "s"), 0) AS BIGINT);
+            IF "in_roster" <> 1 THEN
+                RETURN '#';
             END IF;
         END IF;
-    END IF;
-    IF "in_gradebook" <> 1 THEN
+        "in_gradebook" := CAST(COALESCE((
+            SELECT 1
+            FROM "course_gradebook" g1
+            WHERE g1."course" = "c"
+              AND g1."student" = "s"
+              AND g1."submission" = "b"
+              AND g1."grade" = "g"), 0) AS BIGINT);
+        IF "in_gradebook" <> 1 THEN
+            IF EXISTS (
+                SELECT 1
+                FROM "course_work" w1
+                JOIN "course_gradebook" g2 ON g2."course" = "c"
+                  AND g2."student" = w1."student"
+                  AND g2."submission" = "b"
+                WHERE w1."course" = "c"
+                  AND w1."submission" = "b"
+                  AND "g" <> g2."grade") THEN
+                RETURN '#';
+            END IF;
+        END IF;
+        IF alchemy_report = 1 THEN
+            SELECT concat(alchemy_answer, string_agg(concat('0 ',
+                "c", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
+                COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
+                "s", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
+                COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''),
+                "b", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
+                COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), ''),
+                "g", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "g"), '')), ':',
+                COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "g"), '')), ''))
+            INTO alchemy_answer
+            WHERE NOT EXISTS (
+                  SELECT 1
+                  FROM "course_gradebook" g1
+                  WHERE g1."course" = "c"
+                    AND g1."student" = "s"
+                    AND g1."submission" = "b"
+                    AND g1."grade" = "g");
+            SELECT concat(alchemy_answer, string_agg(concat('2 ',
+                "c", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
+                COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
+                w2."student", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = w2."student"), '')), ':',
+                COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = w2."student"), ''),
+                "b", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
+                COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), ''),
+                "g", ' ',
+                octet_length(COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "g"), '')), ':',
+                COALESCE((SELECT named."name" FROM "grade" named WHERE named."id" = "g"), '')), ''))
+            INTO alchemy_answer
+            FROM "course_work" w2
+            WHERE w2."course" = "c"
+              AND w2."submission" = "b"
+              AND NOT EXISTS (
+                  SELECT 1
+                  FROM "course_gradebook" g1
+                  WHERE g1."course" = "c"
+                    AND g1."student" = "s"
+                    AND g1."submission" = "b"
+                    AND g1."grade" = "g")
+              AND NOT EXISTS (
+                  SELECT 1
+                  FROM "course_gradebook" g3
+                  WHERE g3."course" = "c"
+                    AND g3."student" = w2."student"
+                    AND g3."submission" = "b"
+                    AND g3."grade" = "g");
+        END IF;
+        IF "in_work" <> 1 THEN
+            INSERT INTO "course_work" ("course", "student", "submission")
+            VALUES ("c", "s", "b")
+            ON CONFLICT DO NOTHING;
+            IF alchemy_report = 1 THEN
+                IF FOUND THEN
+                    alchemy_answer := concat(alchemy_answer, '1 ',
+                        "c", ' ',
+                        octet_length(COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), '')), ':',
+                        COALESCE((SELECT named."name" FROM "course" named WHERE named."id" = "c"), ''),
+                        "s", ' ',
+                        octet_length(COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), '')), ':',
+                        COALESCE((SELECT named."name" FROM "student" named WHERE named."id" = "s"), ''),
+                        "b", ' ',
+                        octet_length(COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), '')), ':',
+                        COALESCE((SELECT named."name" FROM "submission" named WHERE named."id" = "b"), ''));
+                END IF;
+            END IF;
+        END IF;
+        IF "in_gradebook" <> 1 THEN
+            INSERT INTO "course_gradebook" ("course", "student", "submission", "grade")
+            VALUES ("c", "s", "b", "g");
+        END IF;
         INSERT INTO "course_gradebook" ("course", "student", "submission", "grade")
-        VALUES ("c", "s", "b", "g");
+        SELECT "c", w1."student", "b", "g"
+        FROM "course_work" w1
+        WHERE w1."course" = "c"
+          AND w1."submission" = "b"
+          AND "in_gradebook" <> 1
+          AND ("in_work" = 1 OR w1."student" <> "s")
+          AND NOT EXISTS (
+              SELECT 1
+              FROM "course_gradebook" g2
+              WHERE g2."course" = "c"
+                AND g2."student" = w1."student"
+                AND g2."submission" = "b"
+                AND g2."grade" = "g");
     END IF;
-    INSERT INTO "course_gradebook" ("course", "student", "submission", "grade")
-    SELECT "c", w1."student", "b", "g"
-    FROM "course_work" w1
-    WHERE w1."course" = "c"
-      AND w1."submission" = "b"
-      AND "in_gradebook" <> 1
-      AND ("in_work" = 1 OR w1."student" <> "s")
-      AND NOT EXISTS (
-          SELECT 1
-          FROM "course_gradebook" g2
-          WHERE g2."course" = "c"
-            AND g2."student" = w1."student"
-            AND g2."submission" = "b"
-            AND g2."grade" = "g");
     RETURN alchemy_answer;
 END
 $$;
@@ -1652,5 +1784,5 @@ WHERE NOT EXISTS (SELECT 1 FROM "alchemy")
   AND NOT EXISTS (SELECT 1 FROM "course_roster")
   AND NOT EXISTS (SELECT 1 FROM "course_work")
   AND NOT EXISTS (SELECT 1 FROM "course_gradebook");
-UPDATE "alchemy" SET routine_digest = '1408745fde13ef7701de7a9f9ea1deeba5ecd452c9d9c14e5e12f991dac2de11'
+UPDATE "alchemy" SET routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
 WHERE data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3';

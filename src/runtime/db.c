@@ -117,7 +117,9 @@ static alchemy_status start(alchemy_db *db, alchemy_source source)
     TRY(make_link(db, source));
     db->last_ids = alchemy_allocate(db->allocator, db->library->sig_count, sizeof *db->last_ids);
     db->engine = alchemy_engine_new(db->library, alchemy_store(db), db->allocator);
-    if (!db->last_ids || !db->engine)
+    db->shortcut_debts =
+        alchemy_allocate(db->allocator, db->library->routine_count, sizeof *db->shortcut_debts);
+    if (!db->last_ids || !db->engine || !db->shortcut_debts)
         return out_of_memory(db);
     return alchemy_ensure_connection(db);
 }
@@ -196,6 +198,7 @@ void alchemy_close(alchemy_db *db)
         alchemy_release(db->allocator, db->link->url);
     alchemy_release(db->allocator, db->link);
     alchemy_release(db->allocator, db->last_ids);
+    alchemy_release(db->allocator, db->shortcut_debts);
     alchemy_release(db->allocator, db->block.savepoints);
     alchemy_text_free(&db->sql);
     alchemy_arena_free(&db->scratch);

@@ -53,6 +53,10 @@ typedef struct {
     size_t numbered_count;
 } StatementCache;
 
+enum {
+    LONGEST_QUEUE = 16
+};
+
 struct alchemy_db {
     const alchemy_library *library;
     const struct alchemy_driver *driver;
@@ -67,7 +71,10 @@ struct alchemy_db {
     StatementCache cache;
     Text sql;      /* the statement being built */
     Arena scratch; /* emptied at the end of each attempt at a transaction */
-    Fault fault;   /* behind the latest failure of a statement */
+    Statement
+        queue[LONGEST_QUEUE + 1]; /* writes that go with the next statement, and room for it */
+    size_t queued;
+    Fault fault; /* behind the latest failure of a statement */
     uint64_t statements, retried, direct_calls, search_calls;
     uint64_t jitter;
 
@@ -78,9 +85,11 @@ struct alchemy_db {
     bool owes_rollback; /* the last ROLLBACK failed */
     bool alone;         /* opening on a connection with no transaction, even if autocommit is off */
     bool locking_reads; /* the transaction's plain reads may be stale */
-    bool facts_committed; /* a committed record has said that the facts have held */
-    bool needs_begin;     /* the session's own level is not read committed */
-    bool facts_held;      /* as the record said in this transaction */
+    bool facts_committed;     /* a committed record has said that the facts have held */
+    bool needs_begin;         /* the session's own level is not read committed */
+    bool facts_held;          /* as the record said in this transaction */
+    uint64_t fitting_version; /* on SQLite: a data version at which the record fitted, or 0 */
+    unsigned *shortcut_debts; /* by routine: high if its shortcut has often given up of late */
 
     unsigned ticket_wait_ms;
     int64_t ticket_in_hand; /* whose step or abandonment is under way, or 0 */

@@ -49,8 +49,9 @@ typedef struct {
     void *sink;
 
     int64_t *new_id;  /* for the INSERT of one atom, unless it says RETURNING */
-    int64_t *changed; /* on SQLite: gets the number of rows, if the statement writes */
-    bool is_call;     /* of a procedure, which may commit, and give any number of results */
+    int64_t *changed; /* gets the number of rows, if the statement writes */
+    bool is_call;     /* of a procedure, which may give any number of results */
+    bool commits;     /* it may be a transaction by itself */
 } Statement;
 
 /* A connection. A driver's own state is a struct that starts with this one. */
@@ -60,7 +61,8 @@ typedef struct {
     void *handle; /* the client library's */
     bool adopted;
     bool may_create;
-    bool counts_matches; /* on MySQL: a count of rows includes those that did not change */
+    bool counts_matches;  /* on MySQL: a count of rows includes those that did not change */
+    bool reads_committed; /* the session is the library's own, and has been given that level */
     unsigned wait_ms;
     uint64_t rows_read, round_trips;
     size_t completed; /* on PostgreSQL: how many statements of the latest batch succeeded */
@@ -88,6 +90,11 @@ struct alchemy_driver {
     void (*forget)(Link *link, Prepared *prepared);
 
     Activity (*activity)(Link *link);
+
+    /* On SQLite alone. The second is 0, or a number that changes with every commit to the database
+     * that this connection has made or seen. */
+    bool (*enforces_keys)(Link *link);
+    uint64_t (*data_version)(Link *link);
 };
 
 /* Sets the link's message and returns `fault`. */

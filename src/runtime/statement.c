@@ -189,6 +189,9 @@ void alchemy_drop_connection(alchemy_db *db)
     db->driver->disconnect(db->link);
     db->connected = false;
     db->owes_rollback = false;
+    db->queued = 0;
+    db->fitting_version = 0;
+    db->link->reads_committed = false;
 }
 
 alchemy_status alchemy_ensure_connection(alchemy_db *db)
@@ -265,7 +268,14 @@ static Fault send(alchemy_db *db, const Statement *statements, size_t count)
 
 alchemy_status alchemy_run(alchemy_db *db, const Statement *statements, size_t count)
 {
-    db->fault = send(db, statements, count);
+    size_t queued = db->queued;
+    db->queued = 0;
+    if (queued > 0 && count == 1) {
+        db->queue[queued] = *statements;
+        db->fault = send(db, db->queue, queued + 1);
+    } else if (queued == 0 || (db->fault = send(db, db->queue, queued)) == FAULT_NONE) {
+        db->fault = send(db, statements, count);
+    }
     return db->fault == FAULT_NONE ? ALCHEMY_OK : explain(db, db->fault);
 }
 
@@ -279,6 +289,30 @@ alchemy_status alchemy_run_built(alchemy_db *db, Statement statement)
 {
     TRY(alchemy_prepare(db, &statement, alchemy_text_string(&db->sql)));
     return alchemy_run(db, &statement, 1);
+}
+
+/* Only PostgreSQL has a pipeline. A string might be gone by the time that it is sent. */
+static bool can_wait(const alchemy_db *db, const Statement *statement)
+{
+    for (size_t i = 0; i < statement->param_count; i++)
+        if (statement->params[i].sig == ALCHEMY_STRING)
+            return false;
+    return db->driver->dialect == ALCHEMY_POSTGRES && db->queued < LONGEST_QUEUE &&
+           statement->param_count <= LARGEST_BATCH;
+}
+
+alchemy_status alchemy_queue_built(alchemy_db *db, Statement statement)
+{
+    if (!can_wait(db, &statement))
+        return alchemy_run_built(db, statement);
+    TRY(alchemy_prepare(db, &statement, alchemy_text_string(&db->sql)));
+    alchemy_value *params =
+        alchemy_arena_allocate(&db->scratch, statement.param_count, sizeof *params);
+    if (!params)
+        return out_of_memory(db);
+    statement.params = memcpy(params, statement.params, statement.param_count * sizeof *params);
+    db->queue[db->queued++] = statement;
+    return ALCHEMY_OK;
 }
 
 alchemy_status alchemy_run_once(alchemy_db *db, Statement statement)
@@ -300,6 +334,7 @@ alchemy_status alchemy_command(alchemy_db *db, const char *sql)
 
 bool alchemy_command_quietly(alchemy_db *db, const char *sql)
 {
+    db->queued = 0;
     return send(db, &(Statement){.sql = sql}, 1) == FAULT_NONE;
 }
 

@@ -35,7 +35,10 @@ alchemy_status alchemy_run(alchemy_db *db, const Statement *statements, size_t c
 
 /* Prepares and runs the statement in the SQL buffer. */
 alchemy_status alchemy_run_built(alchemy_db *db, Statement statement);
-/* The same for one that is not worth keeping. */
+/* The same for a write inside a transaction, which may wait to be sent with the next statement,
+ * and then fail with that. Cleaning up after a failure drops it. */
+alchemy_status alchemy_queue_built(alchemy_db *db, Statement statement);
+/* As alchemy_run_built, for a statement that is not worth keeping. */
 alchemy_status alchemy_run_once(alchemy_db *db, Statement statement);
 
 /* Runs SQL that has no quoted names or parameters. It needs no memory. */

@@ -45,6 +45,7 @@ static bool has_weak_calls(const alchemy_db *db)
 
 static void roll_back(alchemy_db *db)
 {
+    db->queued = 0;
     if (alchemy_activity(db) != ACTIVITY_TRANSACTION || alchemy_command_quietly(db, "ROLLBACK"))
         return;
     /* Closing rolls back too, but would lose an SQLite database in memory. */

@@ -31,6 +31,7 @@ typedef struct {
     const alchemy_library *library;
     const Outcome *outcome;
     Run *deleted, *inserted; /* by part */
+    bool of_call;
     NewAtoms made;
     const NamedAtom *revived;
     bool *written; /* by edit: it went in with its atom */
@@ -190,7 +191,7 @@ static alchemy_status flush(Writer *writer, Verb verb, const alchemy_part *part)
                 break;
         }
         build_statement(alchemy_sql(db), verb, part, rows);
-        TRY(alchemy_run_built(db, statement));
+        TRY((writer->of_call ? alchemy_queue_built : alchemy_run_built)(db, statement));
     }
     return ALCHEMY_OK;
 }
@@ -452,7 +453,8 @@ alchemy_status alchemy_write(alchemy_db *db, const Outcome *outcome, Creation *c
 {
     if (outcome->edit_count == 0)
         return ALCHEMY_OK;
-    Writer writer = {.db = db, .library = db->library, .outcome = outcome};
+    Writer writer = {
+        .db = db, .library = db->library, .outcome = outcome, .of_call = creation != NULL};
     TRY(set_up(&writer));
     list_new_atoms(&writer, creation);
     if (creation) {

@@ -225,6 +225,19 @@ static void a_choice_is_left_to_the_search(Fixture *fixture)
     assert_tuples(fixture, db, "stock", "pen->1 7 ink:->5");
 }
 
+/* The refused call has sent its report by the time that it fails, and the next sends nothing. */
+static void a_call_after_a_late_refusal_is_made_once(Fixture *fixture)
+{
+    alchemy_db *db = stock_up(open_library(fixture, &market_library));
+    alchemy_set_tracking(db, true);
+    assert_status(db, CALL(db, "Supply", "pen", "-6"), ALCHEMY_IMPOSSIBLE);
+    alchemy_set_tracking(db, false);
+    assert_ok(db, alchemy_begin(db));
+    assert_ok(db, CALL(db, "Supply", "pen", "1"));
+    assert_ok(db, alchemy_commit(db));
+    assert_tuples(fixture, db, "stock", "pen->6 7 ink:->5");
+}
+
 static void a_procedure_of_the_user_is_kept(Fixture *fixture)
 {
     Native *native = native_open(fixture);
@@ -245,6 +258,7 @@ const Test direct_tests[] = {
     TEST(both_plans_answer_alike, ON_THREE),
     TEST(an_unknown_atom_comes_before_a_precondition, ON_THREE),
     TEST(a_choice_is_left_to_the_search, ON_THREE),
+    TEST(a_call_after_a_late_refusal_is_made_once, ON_THREE),
     TEST(a_procedure_of_the_user_is_kept, ON_SERVERS),
     {0},
 };

@@ -5,11 +5,6 @@
 #include "emit/steps/checks.h"
 #include "normal/rewrite.h"
 
-enum {
-    LONGEST_NAME = 1024,     /* ALCHEMY_MAX_NAME */
-    LONGEST_STRING = 8388608 /* ALCHEMY_MAX_STRING */
-};
-
 const char *refusal_message(Pool *pool, const DirectStep *step)
 {
     static const char *const formats[] = {
@@ -19,7 +14,7 @@ const char *refusal_message(Pool *pool, const DirectStep *step)
         [FAILURE_UNDECIDED] = "this call needs the C library, to make a choice for %s"};
     if (step->argument)
         return pool_printf(pool, "argument `%s` is not the id of any %s", step->argument->name,
-                           ((Shape *)list_at(step->argument->shapes, 0))->columns[0]->name);
+                           sig_of_argument(step)->name);
     const char *clause = "its body";
     if (step->clause) {
         const char *place = clause_place(pool, step->clause->span);
@@ -32,140 +27,12 @@ const char *refusal_message(Pool *pool, const DirectStep *step)
                        clause);
 }
 
-/* ---- What the runtime checks for the library ---- */
-
-static void refuse_if(Builder *b, const char *condition, const char *message)
-{
-    List *outer = open_if(b, DO_IF, condition, 0);
-    add_failure(b, FAILURE_INVALID, 0, message);
-    b->out = outer;
-}
-
-static void check_text(Builder *b, const Input *input, int longest)
-{
-    Pool *pool = b->pool;
-    const char *text = slot_sql(b, input->slot);
-    const char *condition = pool_printf(pool, "octet_length(%s) > %d", text, longest);
-    if (b->dialect == DIALECT_MYSQL)
-        condition = pool_printf(pool,
-                                "%s OR LOCATE(X'00', %s) > 0\n    OR NOT (CAST(CONVERT(%s USING "
-                                "utf8mb4) AS BINARY) <=> %s)",
-                                condition, text, text, text);
-    refuse_if(b, condition,
-              pool_printf(pool, "`%s` must be UTF-8 without NUL, of at most %d bytes",
-                          input->slot->name, longest));
-}
-
-static void check_name(Builder *b, const Input *input)
-{
-    Pool *pool = b->pool;
-    const Sig *sort = b->direct->action->concrete->sort;
-    const Table *table = layout_table(b->layout, sort);
-    const char *name = slot_sql(b, input->slot);
-    List *stems = list_new(pool);
-    EACH(Sig, sig, b->layout->model->sigs)
-        if (sig->extent)
-            list_add(stems, sql_string(pool, b->dialect, pool_printf(pool, "%s$", sig->name)));
-    check_text(b, input, LONGEST_NAME);
-    const char *numbered =
-        b->dialect == DIALECT_MYSQL
-            ? pool_printf(pool,
-                          "RIGHT(%s, 1) <> '$' AND CAST(REGEXP_REPLACE(CONVERT(%s USING utf8mb4), "
-                          "'[0-9]+$', '') AS BINARY)",
-                          name, name)
-            : pool_printf(pool, "right(%s, 1) <> '$' AND rtrim(%s, '0123456789')", name, name);
-    refuse_if(b,
-              pool_printf(pool, "%s = ''\n    OR %s\n    IN (%s)", name, numbered,
-                          join_strings(pool, stems, ", ")),
-              "a name cannot be empty, or a signature followed by `$` and a number");
-    refuse_if(b,
-              pool_printf(pool, "EXISTS (SELECT 1 FROM %s " TARGET " WHERE %s = %s)",
-                          quoted_name(b, table->name), target_column(b, table->atom_name), name),
-              pool_printf(pool, "another %s has this name", sort->name));
-}
-
-static const char *malformed_arrays(const Builder *b, const Input *input)
-{
-    List *faults = list_new(b->pool);
-    for (int i = 0; i < input->part->shape.arity; i++) {
-        const char *array = quoted_name(b, input->columns[i]);
-        list_add(faults,
-                 pool_printf(b->pool,
-                             "%s IS NULL OR array_ndims(%s) > 1 OR array_position(%s, NULL) > 0",
-                             array, array, array));
-        if (i > 0)
-            list_add(faults, pool_printf(b->pool, "cardinality(%s) <> cardinality(%s)", array,
-                                         quoted_name(b, input->columns[0])));
-    }
-    return join_strings(b->pool, faults, "\n    OR ");
-}
-
-static void check_json(Builder *b, const Input *input, const char *message)
-{
-    Pool *pool = b->pool;
-    const Shape *shape = &input->part->shape;
-    const char *json = slot_sql(b, input->slot);
-    List *faults = list_new(pool);
-    if (shape->arity > 1)
-        list_add(faults, pool_printf(pool, "JSON_LENGTH(given.item) <> %d", shape->arity));
-    for (int i = 0; i < shape->arity; i++) {
-        const char *value = pool_printf(pool,
-                                        shape->arity > 1 ? "JSON_EXTRACT(given.item, '$[%d]')"
-                                                         : "JSON_EXTRACT(given.item, '$')",
-                                        i);
-        list_add(
-            faults,
-            shape->columns[i]->kind == SIG_STRING
-                ? pool_printf(pool,
-                              "NOT (JSON_TYPE(%s) <=> 'STRING') OR LOCATE(X'00', "
-                              "CAST(JSON_UNQUOTE(%s) AS BINARY)) > 0",
-                              value, value)
-                : pool_printf(pool,
-                              "NOT (JSON_TYPE(%s) <=> 'INTEGER') OR CAST(%s AS DECIMAL(65))\n      "
-                              "  NOT BETWEEN -9223372036854775808 AND 9223372036854775807",
-                              value, value));
-    }
-    refuse_if(b,
-              pool_printf(pool, "%s IS NULL OR NOT JSON_VALID(%s) OR JSON_TYPE(%s) <> 'ARRAY'",
-                          json, json, json),
-              message);
-    refuse_if(b,
-              pool_printf(pool,
-                          "EXISTS (\n    SELECT 1 FROM JSON_TABLE(%s, '$[*]' COLUMNS (item JSON "
-                          "PATH '$')) given\n    WHERE %s)",
-                          json, join_strings(pool, faults, "\n      OR ")),
-              message);
-}
-
-static void check_input(Builder *b, const Input *input)
-{
-    Pool *pool = b->pool;
-    const char *name = input->slot->name;
-    if (input->kind == INPUT_SCALAR)
-        refuse_if(b, pool_printf(pool, "%s IS NULL", slot_sql(b, input->slot)),
-                  pool_printf(pool, "`%s` needs a value", name));
-    if (input->kind == INPUT_NAME)
-        check_name(b, input);
-    else if (input->kind == INPUT_TUPLES && b->dialect == DIALECT_POSTGRES)
-        refuse_if(
-            b, malformed_arrays(b, input),
-            pool_printf(pool,
-                        "`%s` takes an array for each column, all of one length and without NULL",
-                        name));
-    else if (input->kind == INPUT_TUPLES)
-        check_json(b, input,
-                   pool_printf(pool, "`%s` takes a JSON array of %s of its type", name,
-                               input->part->shape.arity > 1 ? "arrays of values" : "values"));
-    else if (input->slot->sort->kind == SIG_STRING)
-        check_text(b, input, LONGEST_STRING);
-}
-
 /* ---- Steps ---- */
 
 /* An argument that does not exist comes before any other refusal. */
 static void add_refusal(Builder *b, const DirectStep *step, Failure failure)
 {
-    if (failure == FAILURE_PRECONDITION || b->body->caller == CALLER_PUBLIC)
+    if ((failure == FAILURE_PRECONDITION && !b->hurried) || b->body->caller == CALLER_PUBLIC)
         add_pending_tests(b, NULL);
     add_failure(b, failure, list_find(b->form->preconditions, step),
                 refusal_message(b->pool, step));
@@ -207,6 +74,8 @@ static void add_test(Builder *b, const DirectStep *test)
     } else if (stand_in_for(b, test)) {
         list_add(b->pending, test);
         return;
+    } else if (test == b->screen) {
+        add_screen(b);
     } else {
         open_test(b, test);
         add_refusal(b, test, test->failure);
@@ -250,10 +119,9 @@ static void add_pick(Builder *b, const DirectStep *pick)
 static int add_step(Builder *b, int index)
 {
     const DirectStep *step = list_at(b->steps, index);
-    if (is_write(step) && !b->written) {
+    if (is_write(step) && b->writes++ == 0) {
         b->read = NULL;
         add_report(b);
-        b->written = true;
     }
     if (b->body->keeps_set && step == b->direct->kept->first)
         add_kept_set(b);
@@ -284,6 +152,14 @@ static int add_step(Builder *b, int index)
     return 1;
 }
 
+static void add_steps(Builder *b)
+{
+    find_needs(b);
+    add_guards(b);
+    for (int i = 0; i < list_count(b->steps);)
+        i += add_step(b, i);
+}
+
 /* ---- Pending tickets ---- */
 
 /* The runtime waits, and a public procedure has done so in its prologue. */
@@ -297,17 +173,16 @@ static void add_turn(Builder *b)
     b->out = outer;
 }
 
-static void add_holds(Builder *b, const Plan *plan)
+static void add_holds(Builder *b)
 {
-    const List *conditions = broken_holds(plan, b->layout, b->direct->action, b->dialect);
-    EACH(const char, condition, conditions) {
+    EACH(const char, condition, b->body->broken_holds) {
         List *outer = open_if(b, DO_IF, condition, 0);
         add_failure(b, FAILURE_IMPOSSIBLE, 0, "an atom that a ticket holds cannot be deleted");
         b->out = outer;
     }
 }
 
-/* ---- The whole ---- */
+/* ---- The plan's own order ---- */
 
 /* A query of one selection, whose only tests are that its arguments exist. */
 static bool can_read_once(const Builder *b)
@@ -318,6 +193,68 @@ static bool can_read_once(const Builder *b)
     return b->form->is_query && b->body->caller != CALLER_PUBLIC && !b->body->blockers &&
            list_count(b->direct->selections) == 1;
 }
+
+static void add_call(Body *body)
+{
+    Builder b;
+    builder_start(&b, body);
+    EACH(Input, input, body->caller == CALLER_PUBLIC ? body->form->inputs : NULL)
+        check_input(&b, input);
+    add_turn(&b);
+    body->reads_once = can_read_once(&b);
+    if (body->reads_once)
+        list_add_all(b.pending, b.steps);
+    else
+        add_steps(&b);
+    add_holds(&b);
+    (body->form->is_query ? add_query_answer : add_results)(&b);
+}
+
+/* ---- The shortcut ---- */
+
+int count_statements(const List *instructions)
+{
+    int count = 0;
+    EACH(Instruction, instruction, instructions) {
+        count += instruction->sql && *instruction->sql && !instruction->formula;
+        int branch = list_count(instruction->then);
+        const Instruction *last = branch > 0 ? list_at(instruction->then, branch - 1) : NULL;
+        if (instruction->kind == DO_IF && last && last->kind != DO_FAIL && last->kind != DO_GIVE_UP)
+            count += count_statements(instruction->then);
+    }
+    return count;
+}
+
+/* NULL where tickets have a say, or the database would refuse it. */
+static List *shortcut_of(Body *body)
+{
+    if (body->blockers || list_count(body->broken_holds) > 0)
+        return NULL;
+    Builder b;
+    builder_start(&b, body);
+    List *shortcut = b.out = list_new(b.pool);
+    b.hurried = true;
+    plan_shortcut(&b);
+    add_steps(&b);
+    add_results(&b);
+    body->demands_row = b.demanded > 0;
+    return b.refused ? NULL : shortcut;
+}
+
+static void add_shortcut_to_procedure(Body *body)
+{
+    List *shortcut = shortcut_of(body), *careful = body->instructions;
+    if (!shortcut || count_statements(shortcut) >= count_statements(careful))
+        return;
+    Builder b;
+    builder_start(&b, body);
+    b.out = body->instructions = list_new(b.pool);
+    add_instruction(&b, DO_IF_HURRIED, NULL)->then = shortcut;
+    add_instruction(&b, DO_IF_CAREFUL, NULL)->then = careful;
+    body->has_shortcut = true;
+}
+
+/* ---- The whole ---- */
 
 /* Where only the facts are preserved, a write's rows need not stay the same until the commit. A
  * public procedure of MySQL could not hand a large set over to the search. */
@@ -345,25 +282,15 @@ Body *body_new(const Plan *plan, const Layout *layout, const CallForm *form, Dia
                                     : isolation_of(plan, form->direct->action, server),
                    .weak = dialect != DIALECT_SQLITE && isolation_is_weak(plan, server),
                    .blockers = blocking_tickets(plan, layout, form->direct->action, dialect),
+                   .broken_holds = broken_holds(plan, layout, form->direct->action, dialect),
                    .keyed = list_new(pool),
                    .instructions = list_new(pool)};
     body->keeps_set = can_keep_set(plan, body);
-    Builder b;
-    builder_start(&b, body);
-    find_needs(&b);
-    EACH(Input, input, caller == CALLER_PUBLIC ? form->inputs : NULL)
-        check_input(&b, input);
-    add_turn(&b);
-    add_guards(&b);
-    body->reads_once = can_read_once(&b);
-    if (body->reads_once)
-        list_add_all(b.pending, b.steps);
-    for (int i = 0; !body->reads_once && i < list_count(b.steps);)
-        i += add_step(&b, i);
-    add_holds(&b, plan);
-    if (form->is_query)
-        add_query_answer(&b);
+    if (caller == CALLER_STEPS && !form->is_query)
+        body->instructions = shortcut_of(body);
     else
-        add_results(&b);
+        add_call(body);
+    if (caller == CALLER_LIBRARY && !form->is_query && dialect != DIALECT_SQLITE)
+        add_shortcut_to_procedure(body);
     return body;
 }

@@ -12,8 +12,9 @@ typedef enum {
      * that the schema makes anyway are left out. */
     CALLER_LIBRARY,
     CALLER_PUBLIC,
-    /* libalchemy again, for a query that it runs as one SELECT. Variables are as on SQLite. */
-    CALLER_STATEMENT,
+    /* libalchemy again, for a shortcut that it runs with no procedure. Variables are as on SQLite.
+     */
+    CALLER_STEPS,
 } Caller;
 
 typedef enum {
@@ -22,8 +23,9 @@ typedef enum {
     DO_WRITE,  /* `sql` */
     DO_CREATE, /* `sql` makes the atoms of outlet `number`; one atom's id goes to `targets` */
     DO_GIVE,   /* SELECT `values` `sql` are tuples of outlet `number`; `sql` may be empty */
-    DO_ANSWER, /* the public procedure's: the SELECT `sql`, or a predicate's condition */
+    DO_ANSWER, /* a query's: the SELECT `sql`, or a public predicate's condition */
     DO_FAIL,
+    DO_GIVE_UP, /* leaves a procedure's shortcut, which has changed nothing yet */
 
     /* These run `then`. */
     DO_IF,       /* `sql` holds */
@@ -32,6 +34,8 @@ typedef enum {
     DO_IF_EMPTY, /* the query has given no tuple */
     DO_IF_REPORTING,
     DO_IF_QUIET,
+    DO_IF_HURRIED, /* the caller allows the shortcut */
+    DO_IF_CAREFUL, /* it does not, or the shortcut has given up */
 } InstructionKind;
 
 typedef struct {
@@ -56,17 +60,26 @@ typedef struct {
     DialectKind dialect;
     Caller caller;
     const CallIsolation *isolation;
-    bool weak;            /* some call of the spec writes below serializable */
-    bool keeps_set;       /* it reads Direct.kept, and has the abridged writes */
-    const char *blockers; /* the tickets that it must wait for, as FROM and WHERE; or NULL */
-    List *instructions;   /* Instruction */
-    List *keyed;          /* Input: those whose key the runtime must test */
-    bool reads_once;      /* a query whose answer comes from one statement */
-    const char *fault;    /* why there is no such SQL, or NULL */
+    bool weak;                /* some call of the spec writes below serializable */
+    bool keeps_set;           /* it reads Direct.kept, and has the abridged writes */
+    const char *blockers;     /* the tickets that it must wait for, as FROM and WHERE; or NULL */
+    const List *broken_holds; /* char: conditions under which it deletes what a ticket holds */
+    List *instructions;       /* Instruction; NULL for a shortcut that cannot be */
+    bool has_shortcut;        /* inside its procedure */
+    bool demands_row;         /* its shortcut gives up if a write changes no row */
+    List *keyed;              /* Input: those whose key the runtime must test */
+    bool reads_once;          /* a query whose answer comes from one statement */
+    const char *fault;        /* why there is no such SQL, or NULL */
 } Body;
 
 Body *body_new(const Plan *plan, const Layout *layout, const CallForm *form, DialectKind dialect,
                Caller caller);
+
+/* How many statements a call that goes through runs, roughly. */
+int count_statements(const List *instructions);
+
+/* A function of one value. */
+bool gives_one_tuple(const Action *query);
 
 /* A variable as the dialect's statements write it. */
 const char *variable_sql(Pool *pool, DialectKind dialect, const char *name);

@@ -1,6 +1,7 @@
 /* Adding instructions, and the SQL of formulas over a procedure's variables and arguments. */
 #include "emit/direct/builder.h"
 
+#include "emit/direct/listing.h"
 #include "emit/sql/translator.h"
 #include "normal/rewrite.h"
 
@@ -25,7 +26,7 @@ CallSlot *slot_of(const Builder *b, const Variable *variable)
 
 const char *slot_sql(const Builder *b, const CallSlot *slot)
 {
-    return variable_sql(b->pool, b->body->caller == CALLER_STATEMENT ? DIALECT_SQLITE : b->dialect,
+    return variable_sql(b->pool, b->body->caller == CALLER_STEPS ? DIALECT_SQLITE : b->dialect,
                         slot->name);
 }
 
@@ -45,6 +46,13 @@ const char *sql_list(const Builder *b, const List *items)
     if (strlen(line) < LINE_WIDTH * 3 / 4)
         return line;
     return indented(b->pool, join_strings(b->pool, items, ",\n"), "    ");
+}
+
+List *only(const Builder *b, const void *item)
+{
+    List *list = list_new(b->pool);
+    list_add(list, item);
+    return list;
 }
 
 const char *subquery(const Builder *b, const char *select)
@@ -84,7 +92,7 @@ static bool is_plain_number(const Builder *b, const Term *term)
            strcmp(b->arguments[variable->argument], slot_sql(b, slot_of(b, variable))) == 0;
 }
 
-static bool compares_scalars(const Builder *b, const Formula *formula)
+bool compares_scalars(const Builder *b, const Formula *formula)
 {
     if (formula->kind == FORMULA_COMPARE)
         return is_plain_number(b, formula->terms[0]) && is_plain_number(b, formula->terms[1]);
@@ -107,13 +115,70 @@ List *open_if_formula(Builder *b, Formula *formula)
     return outer;
 }
 
-void add_failure(Builder *b, Failure failure, int number, const char *message)
+static void add_ending(Builder *b, Failure failure, int number, const char *message, bool late)
 {
-    Instruction *fail = add_instruction(b, DO_FAIL, NULL);
-    fail->failure = failure;
+    bool goes_on = b->hurried && !late && b->body->caller == CALLER_LIBRARY;
+    Instruction *fail = add_instruction(b, goes_on ? DO_GIVE_UP : DO_FAIL, NULL);
+    fail->failure = b->hurried ? FAILURE_UNDECIDED : failure;
     fail->number = number;
     fail->message = message;
-    fail->late = b->written;
+    fail->late = late;
+}
+
+void add_failure(Builder *b, Failure failure, int number, const char *message)
+{
+    add_ending(b, failure, number, message, b->writes > 0);
+}
+
+void demand_row(Builder *b)
+{
+    List *outer = open_if(b, DO_IF_FEWER, NULL, 1);
+    add_ending(b, FAILURE_UNDECIDED, 0, "the shortcut has changed no row", b->writes > 1);
+    b->out = outer;
+    b->demanded++;
+}
+
+static bool passes_gate(const Builder *b)
+{
+    return b->dialect == DIALECT_MYSQL && b->body->caller == CALLER_STEPS;
+}
+
+static const char *gate_with(const Builder *b, const char *join)
+{
+    return pool_printf(b->pool, "\nFROM %s record%s\nWHERE record.id = 1 AND %s%s",
+                       quoted_name(b, b->layout->bookkeeping), join, record_fits(b->body),
+                       lock_sql(b, LOCK_SHARED));
+}
+
+const char *gate_sql(const Builder *b)
+{
+    return passes_gate(b) ? gate_with(b, "") : NULL;
+}
+
+/* A subquery of its own for the field would be read before the gate. */
+static const char *field_sql(Builder *b, const DirectStep *read)
+{
+    Pool *pool = b->pool;
+    const Placement *place = layout_place(b->layout, read->part);
+    const char *table = quoted_name(b, place->table->name);
+    const char *row = pool_printf(pool, "given.%s = %s", quoted_name(b, place->table->id->name),
+                                  value_of(b, read->term));
+    const char *from =
+        passes_gate(b)
+            ? gate_with(b, pool_printf(pool, "\nSTRAIGHT_JOIN %s given ON %s", table, row))
+            : pool_printf(pool, "\nFROM %s given\nWHERE %s", table, row);
+    return subquery(
+        b, pool_printf(pool, "SELECT given.%s%s", quoted_name(b, place->columns[1]->name), from));
+}
+
+const char *gated_key(Builder *b, Term *atom)
+{
+    EACH(DirectStep, read, b->inlined)
+        if (read->variable == term_as_variable(atom))
+            return field_sql(b, read);
+    const char *value = value_of(b, atom);
+    return passes_gate(b) ? subquery(b, pool_printf(b->pool, "SELECT %s%s", value, gate_sql(b)))
+                          : value;
 }
 
 /* ---- Formulas ---- */
@@ -207,6 +272,19 @@ bool formula_reads_table(const Builder *b, const Formula *formula, const Table *
     return search.found;
 }
 
+/* Inference had a layout without the plans' indexes. */
+static List *guards_in_layout(Pool *pool, const Body *body)
+{
+    List *guards = list_new(pool);
+    EACH(RowGuard, guard, body->isolation->guards) {
+        RowGuard *copy = POOL_NEW(pool, RowGuard);
+        *copy = *guard;
+        copy->table = layout_table(body->layout, guard->table->sig);
+        list_add(guards, copy);
+    }
+    return guards;
+}
+
 void builder_start(Builder *b, Body *body)
 {
     const CallForm *form = body->form;
@@ -222,6 +300,9 @@ void builder_start(Builder *b, Body *body)
                   .arguments = POOL_ARRAY(pool, const char *, slots + list_count(form->inputs) + 1),
                   .out = body->instructions,
                   .functional = list_new(pool),
+                  .guards = guards_in_layout(pool, body),
+                  .early = list_new(pool),
+                  .inlined = list_new(pool),
                   .done = list_new(pool),
                   .pending = list_new(pool)};
     b->target = (SqlTarget){.layout = b->layout,
@@ -239,4 +320,5 @@ void builder_start(Builder *b, Body *body)
     EACH(DirectStep, step, b->direct->steps)
         if (step->kind == DIRECT_CREATE && step->atoms->scalar)
             b->arguments[step->atoms->scalar->argument] = first_unmade(b, step);
+    keep_steps(b);
 }

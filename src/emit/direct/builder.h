@@ -22,16 +22,29 @@ typedef struct {
 
     /* needs.c */
     List *steps;    /* DirectStep: those that are kept, in the order in which they run */
+    List *guards;   /* RowGuard: those that are taken before them */
     List *live;     /* Variable: those that a read must give a value */
     List *folded;   /* Variable: fields that only the UPDATE of their own column uses */
+    List *inlined;  /* DirectStep: fields that a shortcut's UPDATE looks up as its row's id */
     List *reported; /* Variable: others that the changes need */
 
     List *functional;      /* Part: arguments that are known by now to have a key */
     List *done;            /* DirectStep: the reads and tests that are made already */
     List *pending;         /* DirectStep: tests of arguments that a later step stands in for */
     struct OpenRead *read; /* the latest SELECT of rows, while more may join it */
-    bool written;
+    List *ahead;           /* char: declarations for the next write, or NULL */
+    int writes;            /* how many steps that write it has come to */
     bool in_report;
+
+    /* shortcut.c. A write with a `formula` makes that test too, and must change a row. */
+    bool hurried;
+    bool refused;                    /* the database would not take one of its statements */
+    List *early;                     /* DirectStep: fields that are read before the guards */
+    bool reads_all_early;            /* and with them, what can change in the same rows */
+    bool demands_row;                /* the one write must change a row, as if it had a formula */
+    const RowGuard *guard_of_insert; /* which that write takes itself, or NULL */
+    const DirectStep *screen;
+    int demanded; /* how many writes have been made to */
 } Builder;
 
 /* ---- builder.c ---- */
@@ -43,12 +56,23 @@ List *open_if(Builder *b, InstructionKind kind, const char *sql, int number);
 /* The same for a formula. One that is plainly true needs no IF. */
 List *open_if_formula(Builder *b, Formula *formula);
 void add_failure(Builder *b, Failure failure, int number, const char *message);
+/* After a shortcut's write: gives up unless it has changed a row. */
+void demand_row(Builder *b);
+/* Whether C can evaluate it. */
+bool compares_scalars(const Builder *b, const Formula *formula);
+/* A MySQL statement with no procedure passes the gate itself. This is the FROM of a SELECT that has
+ * a row if it may go on; NULL for any other statement. */
+const char *gate_sql(const Builder *b);
+/* The value of an atom that finds the rows to write, known only once the gate is passed. */
+const char *gated_key(Builder *b, Term *atom);
 
 CallSlot *slot_of(const Builder *b, const Variable *variable);
 const char *slot_sql(const Builder *b, const CallSlot *slot);
 const char *quoted_name(const Builder *b, const char *name);
 const char *target_column(const Builder *b, const Column *column);
 const char *sql_list(const Builder *b, const List *items);
+/* A list of one item. */
+List *only(const Builder *b, const void *item);
 /* A SELECT as a table in a FROM, or as a value. */
 const char *subquery(const Builder *b, const char *select);
 
@@ -62,6 +86,19 @@ Formula *rows_formula(const Builder *b, const List *rows, int arity, List *varia
 bool rows_are_scalar(const Rows *rows);
 /* With NULL, any table, that of a local relation included. */
 bool formula_reads_table(const Builder *b, const Formula *formula, const Table *table);
+
+/* ---- inputs.c ---- */
+
+void check_input(Builder *b, const Input *input);
+
+/* ---- ahead.c ---- */
+
+/* Whether the database would refuse this SQL in a statement that changes the table. */
+bool subquery_is_refused(const Builder *b, const Table *changed, const char *sql);
+/* The expression, or if it is refused a variable with its value. A condition has no `sort`. */
+const char *read_ahead(Builder *b, const Table *changed, const Sig *sort, const char *sql);
+/* A DO_WRITE that may use those variables. */
+void add_write_after_reads(Builder *b, const char *sql);
 
 /* ---- locals.c ---- */
 
@@ -83,11 +120,24 @@ Rows rows_with_arguments(const Builder *b, const Rows *rows);
 
 /* ---- needs.c ---- */
 
+void keep_steps(Builder *b);
 void find_needs(Builder *b);
+/* Adds the variables that reads must give the step. */
+void add_needs(const Builder *b, List *needed, const DirectStep *step);
+/* The read that gives the variable its value, or NULL. */
+const DirectStep *definition_of(const Builder *b, const Variable *variable);
+/* Whether a DIRECT_FIELD reads a column that is never NULL. */
+bool is_plain_column(const Builder *b, const DirectStep *read);
+bool reads_stored_table(const DirectStep *step);
+/* An UPDATE of rows whose ids are scalars, which reads no table. */
+bool is_movable(const DirectStep *step);
 bool is_write(const DirectStep *step);
 /* An UPDATE of rows whose ids are scalars. */
 bool is_row_update(const DirectStep *step);
 const Table *table_of_part(const Builder *b, const Part *part);
+/* The test that the atom exists, if it is an argument and the test is among the steps; or NULL. */
+const DirectStep *test_of_argument(const Builder *b, const Term *atom);
+const Sig *sig_of_argument(const DirectStep *test);
 /* The test that is the only use of the variable, or NULL. */
 const DirectStep *only_user_of(const Builder *b, const Variable *variable);
 /* The later step that shows on its way that an argument's atoms exist, or NULL. */
@@ -104,8 +154,26 @@ void add_pending_tests(Builder *b, const DirectStep *step);
 void settle_pending(Builder *b, const List *steps, int rows);
 const char *lock_sql(const Builder *b, LockMode mode);
 
-/* ---- writes.c, updates.c ---- */
+/* ---- shortcut.c ---- */
 
+/* Changes `steps` and `guards`. */
+void plan_shortcut(Builder *b);
+/* A test that only compares arguments. */
+bool is_test_of_values(const Builder *b, const DirectStep *step);
+
+/* ---- screen.c ---- */
+
+/* Changes `steps`, and sets `screen` if there is one. */
+void screen_tests(Builder *b);
+void add_screen(Builder *b);
+
+/* ---- inserts.c, deletes.c, creates.c, updates.c ---- */
+
+const char *insert_head(const Builder *b, const Table *table, const List *columns);
+/* The rest of an INSERT of one row. */
+const char *one_row(Builder *b, const List *values);
+/* Whether all that the step deletes refers to the one tuple that `parent` inserts. */
+bool deletes_children(const Builder *b, const DirectStep *step, const DirectStep *parent);
 /* Returns how many steps, from `index` on, it has taken. */
 int add_insert(Builder *b, int index);
 void add_delete(Builder *b, const DirectStep *step);

@@ -59,15 +59,49 @@ static void write_isolation(Writer *writer, const StoredCall *call)
                call->bodies[DIALECT_SQLITE]->reads_once ? " .reads_once = true," : "");
 }
 
-/* Returns how many numbers its statements take. */
-static int write_plan(Writer *writer, Pool *pool, const StoredCall *call, int first_statement)
+/* Returns the initializer of an alchemy_step_list, and moves `statement` past its numbers. */
+static const char *steps_initializer(Writer *writer, const StoredCalls *calls, const Body *body,
+                                     const char *name, int *statement)
 {
+    int count = write_step_list(writer, calls, body, name);
+    *statement += count;
+    return pool_printf(calls->layout->model->pool, "{%d, %s, %d}", count, count > 0 ? name : "NULL",
+                       *statement - count);
+}
+
+static List *write_shortcuts(Writer *writer, const StoredCalls *calls, const StoredCall *call,
+                             int *statement)
+{
+    Pool *pool = calls->layout->model->pool;
+    List *members = list_new(pool);
+    for (DialectKind dialect = 0; dialect < DIALECT_COUNT; dialect++) {
+        const Body *shortcut = call->shortcuts[dialect];
+        const char *name =
+            pool_printf(pool, "%s_%s_shortcut", direct_plan_name(pool, call->form->direct->action),
+                        dialect_of(dialect)->name);
+        if (shortcut)
+            list_add(members,
+                     pool_printf(pool, ".shortcuts[%d] = %s,", dialect,
+                                 steps_initializer(writer, calls, shortcut, name, statement)));
+        if (call->bodies[dialect]->has_shortcut)
+            list_add(members, pool_printf(pool, ".procedure_has_shortcut[%d] = true,", dialect));
+    }
+    return members;
+}
+
+static void write_plan(Writer *writer, const StoredCalls *calls, const StoredCall *call,
+                       int *statement)
+{
+    Pool *pool = calls->layout->model->pool;
     const CallForm *form = call->form;
     const char *name = direct_plan_name(pool, form->direct->action);
-    const char *steps = pool_printf(pool, "%s_steps", name);
+    int first_statement = *statement;
+    *statement += 2;
     write_blank(writer);
     write_comment(writer, "---- The direct plan of %s ----", form->direct->action->name);
-    int step_count = write_sqlite_steps(writer, call->bodies[DIALECT_SQLITE], steps);
+    const char *steps = steps_initializer(writer, calls, call->bodies[DIALECT_SQLITE],
+                                          pool_printf(pool, "%s_steps", name), statement);
+    List *shortcuts = write_shortcuts(writer, calls, call, statement);
 
     List *inputs = list_new(pool), *outputs = list_new(pool), *preconditions = list_new(pool);
     EACH(Input, input, form->inputs)
@@ -80,18 +114,14 @@ static int write_plan(Writer *writer, Pool *pool, const StoredCall *call, int fi
     write_open(writer, "static const alchemy_direct %s =", name);
     write_line(writer, ".procedure = \"%s\",", call->name);
     write_isolation(writer, call);
-    for (DialectKind dialect = 0; dialect < DIALECT_COUNT; dialect++)
-        if (call->selects[dialect])
-            write_line(writer, ".selects[%d] = &(const alchemy_step)%s,", dialect,
-                       select_step(call->selects[dialect]));
+    EACH(const char, member, shortcuts)
+        write_line(writer, "%s", member);
     write_array(writer, "input", "alchemy_input", inputs);
     write_array(writer, "output", "alchemy_output", outputs);
     write_array(writer, "precondition", "char *const", preconditions);
-    write_line(writer, ".slot_count = %d, .step_count = %d, .steps = %s,\n.first_statement = %d,",
-               list_count(form->slots), step_count, step_count > 0 ? steps : "NULL",
-               first_statement);
+    write_line(writer, ".slot_count = %d, .steps = %s, .first_statement = %d,",
+               list_count(form->slots), steps, first_statement);
     write_close(writer, ";");
-    return 2 + step_count;
 }
 
 static const char *write_definitions(Writer *writer, const StoredCalls *calls, DialectKind dialect)
@@ -118,7 +148,7 @@ void write_direct_plans(Writer *writer, const StoredCalls *calls)
     int statements = 0;
     EACH(StoredCall, call, calls->calls)
         if (call)
-            statements += write_plan(writer, pool, call, statements);
+            write_plan(writer, calls, call, &statements);
 
     write_blank(writer);
     write_comment(writer, "---- Stored procedures, which the .sql files show more plainly ----");

@@ -5,6 +5,26 @@
 
 #include <string.h>
 
+static void list_shortcut(Listing *listing, const List *instructions)
+{
+    Writer *writer = &listing->writer;
+    write_line(writer, listing->body->dialect == DIALECT_POSTGRES ? "<<" SHORTCUT ">> BEGIN"
+                                                                  : SHORTCUT ": BEGIN");
+    writer->depth++;
+    list_instructions(listing, instructions);
+    writer->depth--;
+    write_line(writer, "END;");
+}
+
+const char *manner_condition(InstructionKind kind)
+{
+    return kind == DO_IF_REPORTING ? "alchemy_report = 1"
+           : kind == DO_IF_QUIET   ? "alchemy_report <> 1"
+           : kind == DO_IF_HURRIED ? "alchemy_report = 2"
+           : kind == DO_IF_CAREFUL ? "alchemy_report < 2"
+                                   : NULL;
+}
+
 void list_instructions(Listing *listing, const List *instructions)
 {
     Writer *writer = &listing->writer;
@@ -14,7 +34,10 @@ void list_instructions(Listing *listing, const List *instructions)
             continue;
         write_line(writer, "IF %s THEN", condition);
         writer->depth++;
-        list_instructions(listing, instruction->then);
+        if (instruction->kind == DO_IF_HURRIED)
+            list_shortcut(listing, instruction->then);
+        else
+            list_instructions(listing, instruction->then);
         writer->depth--;
         write_line(writer, "END IF;");
     }
@@ -82,10 +105,13 @@ const char *failure_state(const Instruction *failure)
 
 const char *record_fits(const Body *body)
 {
+    /* MySQL would convert any other literal at each call. */
+    const char *bytes = body->dialect == DIALECT_MYSQL ? "_binary" : "";
     return pool_printf(body->layout->model->pool,
-                       "record.routine_digest = '" DIGEST_MARK "'\n"
-                       "    AND record.data_digest = '" DATA_DIGEST_MARK "'\n"
-                       "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1");
+                       "record.routine_digest = %s'" DIGEST_MARK "'\n"
+                       "    AND record.data_digest = %s'" DATA_DIGEST_MARK "'\n"
+                       "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1",
+                       bytes, bytes);
 }
 
 const char *routine_mark(const Layout *layout)

@@ -26,6 +26,8 @@
     "    sql_mode = 'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'"
 #define MYSQL_USUAL_MODE "SET sql_mode = @alchemy_sql_mode"
 
+#define SHORTCUT "alchemy_shortcut" /* the label of its block */
+
 enum {
     SHORT_DIGEST = 8
 };
@@ -42,6 +44,8 @@ struct Listing {
 /* listing.c */
 
 void list_instructions(Listing *listing, const List *instructions);
+/* For an IF that asks for the call's alchemy_manner, its condition; otherwise NULL. */
+const char *manner_condition(InstructionKind kind);
 /* The slots that get a value inside the body. */
 List *assigned_slots(const Body *body);
 const char *targets_sql(const Listing *listing, const Instruction *instruction);
@@ -73,9 +77,7 @@ const char *mysql_procedure(const Body *body);
 
 /* The statements with IF between them, for people. */
 const char *sqlite_listing(const Body *body);
-/* The initializer of the alchemy_step for a body of CALLER_STATEMENT, on any database. */
-const char *select_step(const Body *body);
-/* Defines `name`, an array of alchemy_step, unless there is no step. Returns their number. */
-int write_sqlite_steps(Writer *writer, const Body *body, const char *name);
+/* The statement of an instruction that has one. */
+const char *statement_of(Pool *pool, const Instruction *instruction);
 
 #endif

@@ -32,8 +32,7 @@ static const char *arrays_table(const Builder *b, const Input *input)
         list_add(arrays, quoted_name(b, input->columns[i]));
         list_add(columns, pool_printf(b->pool, "c%d", i + 1));
     }
-    return pool_printf(b->pool, "(SELECT %s* FROM unnest(%s) AS given(%s))",
-                       distinct_sql(b),
+    return pool_printf(b->pool, "(SELECT %s* FROM unnest(%s) AS given(%s))", distinct_sql(b),
                        join_strings(b->pool, arrays, ", "), join_strings(b->pool, columns, ", "));
 }
 
@@ -57,8 +56,9 @@ static const char *json_table(const Builder *b, const Input *input)
     const char *json = slot_sql(b, input->slot), *list = join_strings(pool, values, ", ");
     if (b->dialect == DIALECT_SQLITE)
         return subquery(b, pool_printf(pool, "SELECT %s\nFROM json_each(%s)", list, json));
-    return subquery(b, pool_printf(pool, "SELECT %s%s\nFROM JSON_TABLE(%s, '$[*]' COLUMNS (%s)) given",
-                                   distinct_sql(b), list, json, join_strings(pool, columns, ", ")));
+    return subquery(b,
+                    pool_printf(pool, "SELECT %s%s\nFROM JSON_TABLE(%s, '$[*]' COLUMNS (%s)) given",
+                                distinct_sql(b), list, json, join_strings(pool, columns, ", ")));
 }
 
 const char *first_unmade(const Builder *b, const DirectStep *create)

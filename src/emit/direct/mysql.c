@@ -106,6 +106,8 @@ static void write_create(Listing *listing, const Instruction *create)
 
 static const char *condition_of(Listing *listing, const Instruction *branch)
 {
+    if (manner_condition(branch->kind))
+        return manner_condition(branch->kind);
     switch (branch->kind) {
     case DO_IF_FEWER:
         return pool_printf(listing->pool, "ROW_COUNT() < %d", branch->number);
@@ -113,10 +115,6 @@ static const char *condition_of(Listing *listing, const Instruction *branch)
         return "ROW_COUNT() > 0";
     case DO_IF_EMPTY:
         return "FOUND_ROWS() = 0";
-    case DO_IF_REPORTING:
-        return "alchemy_report = 1";
-    case DO_IF_QUIET:
-        return "alchemy_report = 0";
     default:
         if (!listing->body->form->is_query || !strstr(branch->sql, "SELECT"))
             return branch->sql;
@@ -163,6 +161,9 @@ static const char *write_instruction(Listing *listing, const Instruction *instru
         write_line(writer,
                    form->direct->action->kind == ACTION_FUNCTION ? "%s;" : "SELECT %s AS `value`;",
                    instruction->sql);
+        return NULL;
+    case DO_GIVE_UP:
+        write_line(writer, "SET alchemy_report = 0;\nLEAVE " SHORTCUT ";");
         return NULL;
     case DO_FAIL:
         write_refusal(listing, failure_answer(listing->pool, instruction),

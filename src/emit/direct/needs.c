@@ -22,6 +22,19 @@ const Table *table_of_part(const Builder *b, const Part *part)
     return layout_place(b->layout, part)->table;
 }
 
+const DirectStep *test_of_argument(const Builder *b, const Term *atom)
+{
+    EACH(DirectStep, step, b->steps)
+        if (step->argument && step->argument->scalar == term_as_variable(atom))
+            return step;
+    return NULL;
+}
+
+const Sig *sig_of_argument(const DirectStep *test)
+{
+    return ((Shape *)list_at(test->argument->shapes, 0))->columns[0];
+}
+
 /* ---- Steps ---- */
 
 /* The schema's own refusal names no clause. It also comes after a new atom has got its id, which a
@@ -31,7 +44,7 @@ static bool relies_on_schema(const Builder *b)
     EACH(DirectStep, step, b->direct->steps)
         if (step->kind == DIRECT_CREATE)
             return false;
-    return b->body->caller == CALLER_LIBRARY;
+    return b->body->caller != CALLER_PUBLIC;
 }
 
 static int table_rank(const Builder *b, const DirectStep *step)
@@ -46,7 +59,20 @@ static void note_any(const Formula *member, Polarity polarity, void *found)
     *(bool *)found = true;
 }
 
-static bool is_movable(const DirectStep *step)
+static void note_stored(const Formula *member, Polarity polarity, void *found)
+{
+    (void)polarity;
+    *(bool *)found |= member->part->relation->kind != RELATION_LOCAL;
+}
+
+bool reads_stored_table(const DirectStep *step)
+{
+    bool reads = false;
+    direct_step_visit(step, note_stored, &reads);
+    return reads;
+}
+
+bool is_movable(const DirectStep *step)
 {
     bool reads = false;
     direct_step_visit(step, note_any, &reads);
@@ -54,7 +80,7 @@ static bool is_movable(const DirectStep *step)
 }
 
 /* Updates lock their rows, so they go in the order of the guards where they can. */
-static void keep_steps(Builder *b)
+void keep_steps(Builder *b)
 {
     b->steps = list_new(b->pool);
     bool relies = relies_on_schema(b), written = false;
@@ -75,7 +101,7 @@ static void keep_steps(Builder *b)
 
 /* ---- Variables ---- */
 
-static const DirectStep *definition_of(const Builder *b, const Variable *variable)
+const DirectStep *definition_of(const Builder *b, const Variable *variable)
 {
     const List *lists[] = {b->direct->steps, b->body->isolation->reads};
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
@@ -99,6 +125,25 @@ static void need_rows(const Builder *b, List *needed, const Rows *rows, int arit
     need(b, needed, rows->formula->summary.free);
     for (int i = 0; i < arity && rows->terms[i]; i++)
         need(b, needed, rows->terms[i]->summary.free);
+}
+
+void add_needs(const Builder *b, List *needed, const DirectStep *step)
+{
+    if (step->formula || step->term)
+        need(b, needed, step->formula ? step->formula->summary.free : step->term->summary.free);
+    EACH(Rows, rows, step->rows)
+        need_rows(b, needed, rows, MAX_ARITY);
+    EACH(ColumnValue, column, step->columns) {
+        need(b, needed, column->value->summary.free);
+        need(b, needed, column->given->summary.free);
+    }
+    if (b->body->keeps_set && step == b->direct->kept->first)
+        need(b, needed, b->direct->kept->formula->summary.free);
+}
+
+bool is_plain_column(const Builder *b, const DirectStep *read)
+{
+    return layout_place(b->layout, read->part)->columns[1]->not_null;
 }
 
 static bool is_first_write_of_part(const Builder *b, const DirectStep *write)
@@ -125,34 +170,74 @@ static void need_new_value(Builder *b, const DirectStep *set, const Rows *rows)
     }
 }
 
+/* A shortcut's UPDATE reads its own row's columns. */
+static void need_beside_row(Builder *b, const Term *atom, const List *variables)
+{
+    EACH(Variable, variable, variables) {
+        const DirectStep *read = definition_of(b, variable);
+        if (read && !(term_same(read->term, atom) && is_plain_column(b, read)))
+            need(b, b->live, &(List){(void *[]){variable}, 1});
+    }
+}
+
 static void need_step(Builder *b, const DirectStep *step)
 {
-    if (step->formula)
-        need(b, b->live, step->formula->summary.free);
-    bool folds = step->kind == DIRECT_SET && is_row_update(step);
-    EACH(Rows, rows, step->rows) {
-        need_rows(b, b->live, rows, folds ? 1 : MAX_ARITY);
-        if (folds)
+    if (is_row_update(step) && step->formula) {
+        const Rows *rows = list_at(step->rows, 0);
+        need_beside_row(b, rows->terms[0], step->formula->summary.free);
+        if (step->kind == DIRECT_SET)
+            need_beside_row(b, rows->terms[0], rows->terms[1]->summary.free);
+    } else if (is_row_update(step) && step->kind == DIRECT_SET) {
+        EACH(Rows, rows, step->rows) {
+            need_rows(b, b->live, rows, 1);
             need_new_value(b, step, rows);
+        }
+    } else if (step->kind > DIRECT_VALUE) {
+        add_needs(b, b->live, step);
     }
-    EACH(ColumnValue, column, step->columns) {
-        need(b, b->live, column->value->summary.free);
-        need(b, b->live, column->given->summary.free);
+}
+
+/* Whether a subquery can stand in for the read, and for the test of the argument that it is of. */
+static bool is_lone_read(const Builder *b, const DirectStep *read)
+{
+    EACH(DirectStep, step, b->steps)
+        if (step->kind == DIRECT_FIELD && term_same(step->term, read->term) &&
+            list_has(b->live, step->variable))
+            return false;
+    const DirectStep *test = test_of_argument(b, read->term);
+    return is_plain_column(b, read) && !read->part->relation->mutable &&
+           term_as_variable(read->term) && !definition_of(b, read->term->variable) &&
+           !(test && sig_of_argument(test)->parent);
+}
+
+/* A shortcut's UPDATE looks up its own row's id. */
+static void need_row_of(Builder *b, const DirectStep *update)
+{
+    const Term *atom = ((Rows *)list_at(update->rows, 0))->terms[0];
+    const DirectStep *read = definition_of(b, term_as_variable(atom));
+    if (!read || !is_lone_read(b, read)) {
+        need(b, b->live, atom->summary.free);
+        return;
     }
+    list_add(b->inlined, read);
+    list_add(b->done, test_of_argument(b, read->term));
 }
 
 void find_needs(Builder *b)
 {
-    keep_steps(b);
     b->live = list_new(b->pool);
     b->folded = list_new(b->pool);
     b->reported = list_new(b->pool);
     EACH(DirectStep, step, b->steps)
         need_step(b, step);
-    if (b->body->keeps_set)
-        need(b, b->live, b->direct->kept->formula->summary.free);
-    EACH(RowGuard, guard, b->body->isolation->guards)
+    EACH(RowGuard, guard, b->guards)
         need(b, b->live, guard->atom->summary.free);
+    const Table *updated = NULL;
+    EACH(DirectStep, step, b->steps)
+        if (is_row_update(step) && step->formula && table_of_part(b, step->part) != updated) {
+            need_row_of(b, step);
+            updated = table_of_part(b, step->part);
+        }
     EACH(Selection, selection, b->direct->selections)
         need(b, b->live, selection->formula->summary.free);
     EACH(Change, change, b->direct->changes)
@@ -171,16 +256,10 @@ const DirectStep *only_user_of(const Builder *b, const Variable *variable)
         bool tests = step->kind == DIRECT_TEST && !step->argument && !step->formula->summary.after;
         if (tests && !user && list_has(step->formula->summary.free, variable))
             user = step;
-        else if (step->formula || step->term)
-            need(b, others, step->formula ? step->formula->summary.free : step->term->summary.free);
+        else
+            add_needs(b, others, step);
         if (is_write(step) && !user)
             return NULL;
-        EACH(Rows, rows, step->rows)
-            need_rows(b, others, rows, MAX_ARITY);
-        EACH(ColumnValue, column, step->columns) {
-            need(b, others, column->value->summary.free);
-            need(b, others, column->given->summary.free);
-        }
     }
     EACH(Change, change, b->direct->changes)
         need_rows(b, others, &change->rows, MAX_ARITY);
@@ -233,9 +312,10 @@ static bool write_stands_in(const Builder *b, const DirectStep *write, Tested ar
         return list_count(write->rows) == 1 && holds_argument(write->part, rows->terms, argument) &&
                (!sig->parent || write->part->relation->kind != RELATION_EXTENT) &&
                rows_are_scalar(rows) == formula_is(rows->formula, true);
-    /* The foreign key says it. On SQLite the application's connection may not enforce those. */
-    if (write->kind != DIRECT_INSERT || sig->parent || b->dialect == DIALECT_SQLITE ||
-        b->body->caller == CALLER_PUBLIC || b->body->layout->model->bare)
+    /* The foreign key says it. On SQLite only a shortcut is sure that those are enforced. */
+    if (write->kind != DIRECT_INSERT || sig->parent ||
+        (b->dialect == DIALECT_SQLITE && !b->hurried) || b->body->caller == CALLER_PUBLIC ||
+        b->body->layout->model->bare)
         return false;
     EACH(Rows, each, write->rows)
         if (rows_are_scalar(each) && formula_is(each->formula, true) &&
@@ -287,8 +367,7 @@ const DirectStep *stand_in_for(const Builder *b, const DirectStep *test)
 {
     if (!test->argument)
         return stand_in_for_tuples(b, test);
-    Tested argument = {test->argument->scalar,
-                       ((Shape *)list_at(test->argument->shapes, 0))->columns[0]};
+    Tested argument = {test->argument->scalar, sig_of_argument(test)};
     const DirectStep *deletion = NULL; /* of tuples: the last is the likeliest to meet one */
     for (int i = list_find(b->steps, test) + 1; i < list_count(b->steps); i++) {
         const DirectStep *step = list_at(b->steps, i);

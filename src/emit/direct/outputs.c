@@ -32,7 +32,7 @@ static void give_either_way(Builder *b, int outlet, SqlRows rows)
 {
     const Shape *shape = &((Outlet *)list_at(b->form->outlets, outlet))->shape;
     bool has_atoms = false;
-    for (int i = 0; b->body->caller == CALLER_LIBRARY && i < shape->arity; i++)
+    for (int i = 0; b->body->caller == CALLER_LIBRARY && !b->hurried && i < shape->arity; i++)
         has_atoms |= shape->columns[i]->sort->kind == SIG_ATOMS;
     List *outer = has_atoms ? open_if(b, DO_IF_QUIET, NULL, 0) : b->out;
     give(b, outlet, rows, false);
@@ -81,7 +81,7 @@ static const Change *change_of_write(const Builder *b, const DirectStep *write)
 void add_report_of_write(Builder *b, const DirectStep *step)
 {
     const Change *change = change_of_write(b, step);
-    if (!change || b->body->caller == CALLER_PUBLIC)
+    if (!change || b->body->caller == CALLER_PUBLIC || b->hurried)
         return;
     const Rows *rows = list_at(step->rows, 0);
     List *outer = open_if(b, DO_IF_REPORTING, NULL, 0);
@@ -116,7 +116,7 @@ static void report_change(Builder *b, const Change *change)
 
 void add_report(Builder *b)
 {
-    if (b->body->caller == CALLER_PUBLIC)
+    if (b->body->caller == CALLER_PUBLIC || b->hurried)
         return;
     List *outer = open_if(b, DO_IF_REPORTING, NULL, 0);
     b->in_report = true;
@@ -135,7 +135,7 @@ void add_report(Builder *b)
 
 void add_results(Builder *b)
 {
-    EACH(Parameter, result, b->body->caller == CALLER_LIBRARY ? b->direct->action->results : NULL) {
+    EACH(Parameter, result, b->body->caller != CALLER_PUBLIC ? b->direct->action->results : NULL) {
         Term *value = term_variable(b->pool, result->scalar);
         give_either_way(b, form_outlet(b->form, result), scalar_rows(b, &value, 1));
     }
@@ -182,11 +182,39 @@ static void add_public_answer(Builder *b)
                                     join_strings(pool, order, ", ")));
 }
 
+/* For a query that may well give no tuple: a row of NULL says that an argument does not exist. */
+static void give_with_tests(Builder *b, const Selection *selection)
+{
+    Pool *pool = b->pool;
+    const char *select = select_of(b, selection->variables, selection->formula);
+    Formula *unknown = formula_constant(pool, false);
+    EACH(DirectStep, test, b->pending)
+        unknown = formula_or(pool, unknown, test->formula);
+    GString *nulls = g_string_assign(pool_string(pool), "NULL");
+    for (int i = 1; i < selection->shape.arity; i++)
+        g_string_append(nulls, ", NULL");
+    if (list_count(b->pending) > 0)
+        select = pool_printf(pool, "%s\nUNION ALL\nSELECT %s%s", select, nulls->str,
+                             rows_of_formula(b, NULL, unknown).from);
+    add_instruction(b, DO_ANSWER, select)->number = form_outlet(b->form, selection);
+}
+
+bool gives_one_tuple(const Action *query)
+{
+    return query->kind == ACTION_FUNCTION &&
+           ((Parameter *)list_at(query->results, 0))->multiplicity == MULTIPLICITY_ONE;
+}
+
 /* The pending tests join the one SELECT, and are made by themselves only if it gives nothing. */
 void add_query_answer(Builder *b)
 {
     if (b->body->caller == CALLER_PUBLIC) {
         add_public_answer(b);
+        return;
+    }
+    bool as_steps = b->body->caller == CALLER_STEPS && b->body->reads_once;
+    if (as_steps && !gives_one_tuple(b->direct->action)) {
+        give_with_tests(b, list_at(b->direct->selections, 0));
         return;
     }
     EACH(Selection, selection, b->direct->selections) {
@@ -198,7 +226,10 @@ void add_query_answer(Builder *b)
     }
     if (list_count(b->pending) > 0) {
         List *outer = open_if(b, DO_IF_EMPTY, NULL, 0);
-        add_pending_tests(b, NULL);
+        if (as_steps)
+            add_failure(b, FAILURE_UNDECIDED, 0, "an argument may not exist");
+        else
+            add_pending_tests(b, NULL);
         b->out = outer;
     }
 }

@@ -80,6 +80,8 @@ static void write_give(Listing *listing, const Instruction *give)
 
 static const char *condition_of(Listing *listing, const Instruction *branch)
 {
+    if (manner_condition(branch->kind))
+        return manner_condition(branch->kind);
     switch (branch->kind) {
     case DO_IF_FEWER:
         if (branch->number == 1)
@@ -90,10 +92,6 @@ static const char *condition_of(Listing *listing, const Instruction *branch)
         return "FOUND";
     case DO_IF_EMPTY:
         return "alchemy_answer = ''";
-    case DO_IF_REPORTING:
-        return "alchemy_report = 1";
-    case DO_IF_QUIET:
-        return "alchemy_report = 0";
     default: /* PL/pgSQL ends a condition at the first THEN outside parentheses */
         return strstr(branch->sql, "THEN") ? pool_printf(listing->pool, "(%s)", branch->sql)
                                            : branch->sql;
@@ -131,6 +129,9 @@ static const char *write_instruction(Listing *listing, const Instruction *instru
                        ? "RETURN QUERY\n%s;"
                        : "RETURN %s;",
                    instruction->sql);
+        return NULL;
+    case DO_GIVE_UP:
+        write_line(writer, "alchemy_report := 0;\nEXIT " SHORTCUT ";");
         return NULL;
     case DO_FAIL:
         write_failure(listing, instruction);

@@ -12,15 +12,33 @@ static const char *procedure_sql(const Body *body)
     return body->dialect == DIALECT_POSTGRES ? postgres_function(body) : mysql_procedure(body);
 }
 
-/* A function of one value, whose arguments are all scalars. */
-static bool gives_one_tuple(const Body *body)
+/* A server's is one statement, which is its own transaction. */
+static bool is_one_statement(const Body *shortcut)
 {
-    const Action *action = body->form->direct->action;
-    EACH(Input, input, body->form->inputs)
-        if (input->kind != INPUT_SCALAR)
+    const CallIsolation *isolation = shortcut->isolation;
+    EACH(Input, input, shortcut->form->inputs)
+        if (input->kind == INPUT_TUPLES)
             return false;
-    return body->reads_once && action->kind == ACTION_FUNCTION &&
-           ((Parameter *)list_at(action->results, 0))->multiplicity == MULTIPLICITY_ONE;
+    if (shortcut->form->is_query)
+        return shortcut->reads_once &&
+               (shortcut->dialect == DIALECT_MYSQL || isolation->level == LEVEL_READ_COMMITTED);
+    return isolation->level == LEVEL_READ_COMMITTED && !isolation->alone && shortcut->demands_row &&
+           count_statements(shortcut->instructions) == 1;
+}
+
+/* The steps that the runtime tries before the body, or NULL. */
+static Body *shortcut_for(const StoredCalls *calls, const Body *body)
+{
+    bool local = body->dialect == DIALECT_SQLITE;
+    if (body->form->is_query &&
+        (!body->reads_once || (local && gives_one_tuple(body->form->direct->action))))
+        return NULL;
+    Body *shortcut = body_new(calls->plan, calls->layout, body->form, body->dialect, CALLER_STEPS);
+    if (!shortcut->instructions || shortcut->fault)
+        return NULL;
+    bool shorter = body->form->is_query ||
+                   count_statements(shortcut->instructions) < count_statements(body->instructions);
+    return (local ? shorter : is_one_statement(shortcut)) ? shortcut : NULL;
 }
 
 /* NULL, with the reason, if some database cannot say it. */
@@ -40,9 +58,7 @@ static StoredCall *call_new(const StoredCalls *calls, const CallForm *form, cons
             *reason = body->fault ? body->fault : public->fault;
             return NULL;
         }
-        if (dialect != DIALECT_SQLITE && gives_one_tuple(body))
-            call->selects[dialect] =
-                body_new(calls->plan, calls->layout, form, dialect, CALLER_STATEMENT);
+        call->shortcuts[dialect] = shortcut_for(calls, body);
         call->library_sql[dialect] = dialect == DIALECT_SQLITE ? NULL : procedure_sql(body);
         call->public_sql[dialect] =
             dialect == DIALECT_SQLITE ? sqlite_listing(body) : procedure_sql(public);
@@ -71,17 +87,21 @@ static const char *routine_digest(const StoredCalls *calls)
     return digest_of(model->pool, all->str);
 }
 
-static void fill_digests(const StoredCalls *calls, const char **text)
+const char *with_digests(const StoredCalls *calls, const char *sql)
 {
     Pool *pool = calls->layout->model->pool;
-    if (!*text)
-        return;
-    GString *out = g_string_assign(pool_string(pool), *text);
+    GString *out = g_string_assign(pool_string(pool), sql);
     g_string_replace(out, DIGEST_MARK, calls->digest, 0);
     g_string_replace(out, SHORT_DIGEST_MARK, pool_printf(pool, "%.*s", SHORT_DIGEST, calls->digest),
                      0);
     g_string_replace(out, DATA_DIGEST_MARK, calls->data_digest, 0);
-    *text = out->str;
+    return out->str;
+}
+
+static void fill_digests(const StoredCalls *calls, const char **text)
+{
+    if (*text)
+        *text = with_digests(calls, *text);
 }
 
 StoredCalls *stored_calls_new(const Plan *plan, const Layout *layout)

@@ -12,7 +12,7 @@
 typedef struct {
     const CallForm *form;
     Body *bodies[DIALECT_COUNT];            /* the library's */
-    Body *selects[DIALECT_COUNT];           /* for CALLER_STATEMENT, or NULL */
+    Body *shortcuts[DIALECT_COUNT];         /* for CALLER_STEPS, or NULL */
     const char *name;                       /* of the library's procedure */
     const char *library_sql[DIALECT_COUNT]; /* NULL on SQLite */
     const char *public_sql[DIALECT_COUNT];  /* there, the steps for people to read */
@@ -35,6 +35,9 @@ typedef struct {
 
 StoredCalls *stored_calls_new(const Plan *plan, const Layout *layout);
 
+/* The SQL with the digests in the place of their marks. */
+const char *with_digests(const StoredCalls *calls, const char *sql);
+
 /* The titles of the clauses for which a call may turn out to need the search. */
 List *undecided_clauses(Pool *pool, const Direct *direct);
 
@@ -43,6 +46,10 @@ List *stored_calls_definitions(const StoredCalls *calls, DialectKind dialect);
 
 /* script.c: the end of NAME.DIALECT.sql, which installs them without the runtime. */
 const char *stored_calls_script(const StoredCalls *calls, DialectKind dialect);
+
+/* step_list.c: defines `name`, an array of alchemy_step, unless there is no step. Returns their
+ * number. */
+int write_step_list(Writer *writer, const StoredCalls *calls, const Body *body, const char *name);
 
 /* descriptors.c: defines `direct_procedures` unless there is no plan, and each direct_plan_name. */
 void write_direct_plans(Writer *writer, const StoredCalls *calls);

@@ -99,7 +99,7 @@ static const char *column_in(const Builder *b, const char *alias, const Column *
 static void add_type_condition(Builder *b, List *conditions, const char *alias,
                                const DirectStep *test)
 {
-    const Sig *sig = ((Shape *)list_at(test->argument->shapes, 0))->columns[0];
+    const Sig *sig = sig_of_argument(test);
     const Placement *place = layout_place(b->layout, list_at(sig->extent->parts, 0));
     List *tags = list_new(b->pool);
     EACH(Sig, tag, place->tags)
@@ -259,7 +259,7 @@ void add_scalar_read(Builder *b, const DirectStep *step)
         return;
     if (step->kind == DIRECT_FIELD)
         read_fields(b, step->term, false);
-    else
+    else if (!list_has(b->done, step->variable))
         list_add(add_instruction(b, DO_ASSIGN, value_of(b, step->term))->targets,
                  slot_of(b, step->variable));
 }
@@ -373,8 +373,10 @@ void add_guards(Builder *b)
     const CallIsolation *isolation = b->body->isolation;
     EACH(DirectStep, read, isolation->reads)
         read_fields(b, read->term, true);
+    EACH(DirectStep, read, b->early)
+        read_fields(b, read->term, !b->reads_all_early);
     List *tables = list_new(b->pool), *guards = NULL;
-    EACH(RowGuard, guard, isolation->guards) {
+    EACH(RowGuard, guard, b->guards) {
         if (!guards || ((RowGuard *)list_at(guards, 0))->table != guard->table)
             list_add(tables, guards = list_new(b->pool));
         list_add(guards, guard);

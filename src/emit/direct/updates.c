@@ -50,8 +50,10 @@ static bool can_join(const Builder *b, const List *steps, const List *owners,
     return list_count(own) == list_count(owners);
 }
 
-/* The field's old value, where nothing else needs it, is read by the UPDATE itself. */
-static const char *new_value(Builder *b, const DirectStep *step, const Rows *rows)
+/* The field's old value, where nothing else needs it, is read by the UPDATE itself. The value
+ * counts only under `condition`, if there is one. */
+static const char *new_value(Builder *b, const DirectStep *step, const Rows *rows,
+                             const char *condition)
 {
     if (step->kind == DIRECT_CLEAR)
         return "NULL";
@@ -60,31 +62,75 @@ static const char *new_value(Builder *b, const DirectStep *step, const Rows *row
     const char *value = value_of(b, rows->terms[1]);
     EACH(Variable, old, b->folded)
         b->arguments[old->argument] = slot_sql(b, slot_of(b, old));
-    return value;
+    const Table *table = table_of_part(b, step->part);
+    if (condition && subquery_is_refused(b, table, value))
+        value = pool_printf(b->pool, "CASE WHEN %s THEN %s END", condition, value);
+    return read_ahead(b, table, rows->terms[1]->sort, value);
 }
 
 static const char *value_by_row(Builder *b, const DirectStep *step, const List *owners)
 {
     Pool *pool = b->pool;
-    const Column *id = table_of_part(b, step->part)->id;
+    const Table *table = table_of_part(b, step->part);
     GString *cases = pool_string(pool);
     const char *otherwise = target_column(b, column_of(b, step));
     EACH(Rows, rows, step->rows) {
         List *conditions = list_new(pool);
         if (list_count(owners) > 1)
-            list_add(conditions, pool_printf(pool, "%s = %s", target_column(b, id),
-                                             value_of(b, rows->terms[0])));
-        if (!formula_is(rows->formula, true))
-            list_add(conditions, condition_of(b, rows->formula));
+            list_add(conditions, pool_printf(pool, "%s = %s", target_column(b, table->id),
+                                             read_ahead(b, table, rows->terms[0]->sort,
+                                                        value_of(b, rows->terms[0]))));
+        const char *condition = NULL;
+        if (!formula_is(rows->formula, true)) {
+            condition = read_ahead(b, table, NULL, condition_of(b, rows->formula));
+            list_add(conditions, condition);
+        }
         if (list_count(conditions) == 0) {
-            otherwise = new_value(b, step, rows);
+            otherwise = new_value(b, step, rows, NULL);
             break;
         }
         g_string_append_printf(cases, "\n    WHEN %s THEN %s",
-                               join_strings(pool, conditions, " AND "), new_value(b, step, rows));
+                               join_strings(pool, conditions, " AND "),
+                               new_value(b, step, rows, condition));
     }
     return cases->len ? pool_printf(pool, "CASE%s\n    ELSE %s END", cases->str, otherwise)
                       : otherwise;
+}
+
+/* A shortcut's UPDATE of one row, with its tests. */
+static int update_if_passed(Builder *b, int first)
+{
+    Pool *pool = b->pool;
+    const DirectStep *step = list_at(b->steps, first);
+    const Table *table = table_of_part(b, step->part);
+    Term *atom = ((Rows *)list_at(step->rows, 0))->terms[0];
+    const char *id = gated_key(b, atom), **usual = b->arguments;
+    int count = list_count(b->form->slots) + list_count(b->form->inputs);
+    b->target.arguments = b->arguments =
+        pool_own(pool, g_memdup2(usual, (gsize)count * sizeof *usual), g_free);
+    EACH(DirectStep, read, b->direct->steps)
+        if (read->kind == DIRECT_FIELD && term_same(read->term, atom) && is_plain_column(b, read))
+            b->arguments[read->variable->argument] = target_column(b, column_of(b, read));
+
+    List *assignments = list_new(pool);
+    EACH(DirectStep, each, b->steps) {
+        if (!is_write(each) || table_of_part(b, each->part) != table)
+            continue;
+        Term *value = ((Rows *)list_at(each->rows, 0))->terms[1];
+        list_add(assignments, assignment(b, column_of(b, each),
+                                         each->kind == DIRECT_SET ? value_of(b, value) : "NULL"));
+    }
+    const char *passed = formula_is(step->formula, true)
+                             ? ""
+                             : pool_printf(pool, "\n  AND %s", condition_of(b, step->formula));
+    b->target.arguments = b->arguments = usual;
+    const char *sql = pool_printf(
+        pool, "UPDATE %s AS " TARGET "\nSET %s\nWHERE %s = %s%s", quoted_name(b, table->name),
+        join_strings(pool, assignments, ",\n    "), target_column(b, table->id), id, passed);
+    b->refused |= subquery_is_refused(b, table, sql);
+    add_instruction(b, DO_WRITE, sql);
+    demand_row(b);
+    return list_count(assignments);
 }
 
 static int update_rows(Builder *b, int first)
@@ -98,7 +144,7 @@ static int update_rows(Builder *b, int first)
          i < list_count(b->steps) && can_join(b, steps, owners, list_at(b->steps, i)); i++)
         list_add(steps, list_at(b->steps, i));
     EACH(Term, owner, owners)
-        list_add(ids, value_of(b, owner));
+        list_add(ids, read_ahead(b, table, owner->sort, value_of(b, owner)));
 
     List *outer = b->out, *assignments = list_new(pool);
     const Rows *rows = list_at(step->rows, 0);
@@ -108,14 +154,13 @@ static int update_rows(Builder *b, int first)
     EACH(DirectStep, each, steps)
         list_add(assignments,
                  assignment(b, column_of(b, each),
-                            lone ? new_value(b, each, rows) : value_by_row(b, each, owners)));
-    add_instruction(
-        b, DO_WRITE,
-        pool_printf(pool,
-                    list_count(ids) > 1 ? "UPDATE %s AS " TARGET "\nSET %s\nWHERE %s IN (%s)"
-                                        : "UPDATE %s AS " TARGET "\nSET %s\nWHERE %s = %s",
-                    quoted_name(b, table->name), join_strings(pool, assignments, ",\n    "),
-                    target_column(b, table->id), sql_list(b, ids)));
+                            lone ? new_value(b, each, rows, NULL) : value_by_row(b, each, owners)));
+    add_write_after_reads(
+        b, pool_printf(pool,
+                       list_count(ids) > 1 ? "UPDATE %s AS " TARGET "\nSET %s\nWHERE %s IN (%s)"
+                                           : "UPDATE %s AS " TARGET "\nSET %s\nWHERE %s = %s",
+                       quoted_name(b, table->name), join_strings(pool, assignments, ",\n    "),
+                       target_column(b, table->id), sql_list(b, ids)));
     b->out = outer;
     settle_pending(b, steps, list_count(ids));
     return list_count(steps);
@@ -175,9 +220,10 @@ static bool update_in_place(Builder *b, const DirectStep *step)
         return false;
     Sql update = sql_update(&b->target, step->part, rows.variables, rows.formula, owner,
                             step->kind == DIRECT_SET ? rows.terms[1] : NULL);
-    if (update.text)
-        add_instruction(b, DO_WRITE, update.text);
-    return update.text != NULL;
+    if (!update.text || subquery_is_refused(b, table_of_part(b, step->part), update.text))
+        return false;
+    add_instruction(b, DO_WRITE, update.text);
+    return true;
 }
 
 static void update_set(Builder *b, const DirectStep *step)
@@ -191,6 +237,9 @@ static void update_set(Builder *b, const DirectStep *step)
     const char *source = subquery(b, select_of(b, variables, formula));
     if (isolation->level == LEVEL_READ_COMMITTED && !isolation->alone && reads_own_rows(b, step))
         lock_rows(b, table, source);
+    /* LIMIT keeps the SELECT apart from the table that changes. */
+    if (subquery_is_refused(b, table, source))
+        source = pool_printf(pool, "(SELECT * FROM %s wanted LIMIT 9223372036854775807)", source);
 
     const char *name = quoted_name(b, table->name), *id = target_column(b, table->id);
     const char *set = assignment(b, column_of(b, step), clears ? "NULL" : "source.c2");
@@ -209,7 +258,7 @@ int add_update(Builder *b, int first)
 {
     const DirectStep *step = list_at(b->steps, first);
     if (is_row_update(step))
-        return update_rows(b, first);
+        return (step->formula ? update_if_passed : update_rows)(b, first);
     if (!update_in_place(b, step))
         update_set(b, step);
     return 1;

@@ -85,6 +85,16 @@ bool block_risks(const Block *block, const List *variables)
 
 /* ---- Tables and conditions ---- */
 
+/* In ON DUPLICATE KEY UPDATE, an alias would be confused with a table of the same name. */
+static const char *new_alias(Translator *translator, int letter)
+{
+    const char *alias = pool_printf(translator->pool, "%c%d", letter, ++translator->aliases);
+    EACH(Table, table, translator->target->layout->tables)
+        if (strcmp(table->name, alias) == 0)
+            return new_alias(translator, letter);
+    return alias;
+}
+
 Join *block_join(Block *block, const char *table, const char *hint)
 {
     Translator *translator = block->translator;
@@ -93,7 +103,7 @@ Join *block_join(Block *block, const char *table, const char *hint)
             pool_printf(block->pool, "the expression needs more than %d joins", MAX_TABLES);
     Join *join = POOL_NEW(block->pool, Join);
     int letter = g_ascii_isalpha(*hint) ? g_ascii_tolower(*hint) : 't';
-    join->alias = pool_printf(block->pool, "%c%d", letter, ++translator->aliases);
+    join->alias = new_alias(translator, letter);
     join->table = pool_printf(block->pool, "%s %s", table, join->alias);
     join->conditions = list_new(block->pool);
     list_add(block->joins, join);

@@ -342,6 +342,8 @@ static const char *comparison_sql(Block *block, const Formula *formula)
         return formula->comparison == COMPARE_EQUAL || formula->comparison == COMPARE_LESS_EQUAL
                    ? SQL_TRUE
                    : SQL_FALSE;
+    if (is_number_literal(left) && is_number_literal(right) && formula->comparison < COMPARE_LESS)
+        return formula->comparison == COMPARE_UNEQUAL ? SQL_TRUE : SQL_FALSE;
     return pool_printf(block->pool, "%s %s %s", left, operators[formula->comparison], right);
 }
 

@@ -1,5 +1,6 @@
 /* Terms as SQL values: checked arithmetic, counts, sums, least and greatest values. */
 #include "emit/sql/translator.h"
+#include "normal/match.h"
 
 #include <string.h>
 
@@ -221,6 +222,23 @@ static const char *aggregate_sql(Block *outer, Term *term)
     return over_rows(block, term);
 }
 
+/* `c implies x else y` comes as the sum of x where c holds and y where it does not. */
+static bool is_choice(Pool *pool, const Term *term)
+{
+    return term->kind == TERM_ADD && term->a->kind == TERM_SUM && term->b->kind == TERM_SUM &&
+           list_count(term->a->variables) + list_count(term->b->variables) == 0 &&
+           formula_same(formula_not(pool, term->a->body), term->b->body);
+}
+
+static const char *choice_sql(Block *block, const Term *term)
+{
+    const char *condition = condition_sql(block, term->a->body);
+    const char *value = term_sql(block, term->a->a), *otherwise = term_sql(block, term->b->a);
+    return typed_sql(
+        block->translator, term->sort,
+        pool_printf(block->pool, "CASE WHEN %s THEN %s ELSE %s END", condition, value, otherwise));
+}
+
 const char *term_sql(Block *block, Term *term)
 {
     switch (term->kind) {
@@ -237,6 +255,6 @@ const char *term_sql(Block *block, Term *term)
     case TERM_MAX:
         return aggregate_sql(block, term);
     default:
-        return arithmetic_sql(block, term);
+        return (is_choice(block->pool, term) ? choice_sql : arithmetic_sql)(block, term);
     }
 }

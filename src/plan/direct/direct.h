@@ -79,7 +79,7 @@ typedef struct DirectStep {
     Formula *formula;
     List *rows; /* Rows */
     const NewAtoms *atoms;
-    List *columns; /* ColumnValue */
+    List *columns;                     /* ColumnValue */
     const struct DirectStep *abridged; /* the same write by way of Direct.kept, or NULL */
 
     Failure failure;
@@ -118,8 +118,8 @@ typedef struct Direct {
     /* DirectStep: what the `declared` tests after the writes say, as tests before them. A caller
      * that must name the clause cannot wait for the schema to refuse. */
     List *foreseen;
-    List *changes;    /* Change: asked for first, then repairs */
-    List *selections; /* Selection: a query's, over the scalars */
+    List *changes;       /* Change: asked for first, then repairs */
+    List *selections;    /* Selection: a query's, over the scalars */
     const KeptSet *kept; /* or NULL */
 } Direct;
 

@@ -171,8 +171,8 @@ static KeptSet *targets_of(const Sketch *s, const DirectStep *write)
     Relation *relation = local_relation_new(pool, "kept", s->action->span, 1,
                                             &(List){(void *[]){&shape}, 1}, &part_count);
     KeptSet *set = POOL_NEW(pool, KeptSet);
-    *set = (KeptSet){list_at(relation->parts, 0), atom,
-                     formula_exists(pool, others, rows->formula), NULL};
+    *set = (KeptSet){list_at(relation->parts, 0), atom, formula_exists(pool, others, rows->formula),
+                     NULL};
     return set;
 }
 

@@ -32,7 +32,8 @@ typedef struct {
     const alchemy_direct *direct;
     alchemy_nesting nesting;
     bool writes;
-    bool hosted; /* the caller rolls the transaction back unless the plan goes through */
+    bool hurried; /* it may take a shortcut */
+    bool hosted;  /* the caller rolls the transaction back unless the plan goes through */
 
     /* A value for each input, or on PostgreSQL for each of its columns, and room for two more. */
     alchemy_value *inputs;
@@ -45,6 +46,7 @@ typedef struct {
     size_t received_count;
     NamedAtom *atoms; /* with tracking: those received, as often as they came */
     size_t atom_count, atom_capacity;
+    int64_t *last_ids; /* on SQLite, by output: the highest id that a group of new atoms got */
 } Attempt;
 
 /* inputs.c: fills `inputs`, or declines arguments that the plan does not take. */
@@ -63,11 +65,17 @@ bool alchemy_take_answer(void *attempt, const alchemy_value *row);
 /* Makes the handle's draft of all that was received. */
 alchemy_status alchemy_draft_answer(Attempt *attempt);
 
-/* server.c, steps.c: run the plan. After a failure or a refusal, nothing has changed. */
+/* steps.c: runs them, with nothing around them. */
+alchemy_status alchemy_take_steps(Attempt *attempt, const alchemy_step_list *steps);
+
+/* server.c, sqlite.c: run the plan. After a failure or a refusal, nothing has changed. */
 alchemy_status alchemy_call_postgres(Attempt *attempt);
 alchemy_status alchemy_call_mysql(Attempt *attempt);
 alchemy_status alchemy_call_hosted(Attempt *attempt);
-alchemy_status alchemy_run_steps(Attempt *attempt);
+alchemy_status alchemy_call_sqlite(Attempt *attempt);
+/* Whether the plan has a shortcut that this connection can take. */
+bool alchemy_server_has_shortcut(const Attempt *attempt);
+bool alchemy_sqlite_has_shortcut(const Attempt *attempt);
 
 /* direct.c */
 

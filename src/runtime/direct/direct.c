@@ -9,6 +9,12 @@
 #include "runtime/statement.h"
 #include "runtime/transaction.h"
 
+/* A shortcut that gives up more than once in MISS_COST calls is tried only that often. */
+enum {
+    MISS_COST = 16,
+    MOST_DEBT = 4 * MISS_COST
+};
+
 alchemy_status alchemy_shared_statement(alchemy_db *db, int number, const char *format,
                                         Statement *statement)
 {
@@ -54,7 +60,7 @@ static alchemy_status run_once(Attempt *attempt)
     case ALCHEMY_MYSQL:
         return alchemy_call_mysql(attempt);
     default:
-        return alchemy_run_steps(attempt);
+        return alchemy_call_sqlite(attempt);
     }
 }
 
@@ -67,6 +73,51 @@ static bool is_worth_a_search(const alchemy_db *db)
            db->fault == FAULT_CONSTRAINT || db->fault == FAULT_MISSING || db->fault == FAULT_DENIED;
 }
 
+/* False if the plan has changed nothing, and gives no answer. */
+static bool run_with_retries(Attempt *attempt, alchemy_status *status)
+{
+    alchemy_db *db = attempt->db;
+    const Attempt first = *attempt;
+    Retry retry = alchemy_first_try();
+    do {
+        *attempt = first;
+        *status = run_once(attempt);
+        alchemy_release(db->allocator, attempt->atoms);
+        alchemy_arena_clear(&db->scratch);
+        if (*status == ALCHEMY_OK ? attempt->declined : is_worth_a_search(db))
+            return false;
+    } while (first.nesting == ALCHEMY_ALONE && alchemy_try_again(db, &retry, *status));
+    return true;
+}
+
+static bool may_hurry(const Attempt *attempt)
+{
+    const alchemy_db *db = attempt->db;
+    if (attempt->nesting != ALCHEMY_ALONE || db->tracking)
+        return false;
+    return db->driver->dialect == ALCHEMY_SQLITE ? alchemy_sqlite_has_shortcut(attempt)
+                                                 : alchemy_server_has_shortcut(attempt);
+}
+
+/* Tries the shortcut first, and gives the same answer as run_with_retries. */
+static bool run_plan(Attempt *attempt, alchemy_status *status)
+{
+    alchemy_db *db = attempt->db;
+    unsigned *debt = &db->shortcut_debts[attempt->request->routine - db->library->routines];
+    *debt -= *debt > 0;
+    if (*debt >= MOST_DEBT || !may_hurry(attempt))
+        return run_with_retries(attempt, status);
+    const Attempt careful = *attempt;
+    attempt->hurried = true;
+    bool answered = run_with_retries(attempt, status);
+    if (answered || attempt->failed)
+        return answered;
+    *debt += MISS_COST;
+    alchemy_enter(db);
+    *attempt = careful;
+    return run_with_retries(attempt, status);
+}
+
 DirectEnd alchemy_call_directly(alchemy_db *db, const Request *request, alchemy_status *status)
 {
     const alchemy_routine *routine = request->routine;
@@ -74,31 +125,22 @@ DirectEnd alchemy_call_directly(alchemy_db *db, const Request *request, alchemy_
         return DIRECT_DECLINED;
     if ((*status = alchemy_get_ready(db)) != ALCHEMY_OK)
         return DIRECT_ANSWERED;
-    Attempt first = {.db = db,
-                     .request = request,
-                     .direct = routine->direct,
-                     .nesting = db->block.open          ? ALCHEMY_IN_BLOCK
-                                : alchemy_is_nested(db) ? ALCHEMY_JOINING
-                                                        : ALCHEMY_ALONE,
-                     .writes = !is_query(routine)};
-    if (!assumptions_hold(&first))
+    Attempt attempt = {.db = db,
+                       .request = request,
+                       .direct = routine->direct,
+                       .nesting = db->block.open          ? ALCHEMY_IN_BLOCK
+                                  : alchemy_is_nested(db) ? ALCHEMY_JOINING
+                                                          : ALCHEMY_ALONE,
+                       .writes = !is_query(routine)};
+    if (!assumptions_hold(&attempt))
         return DIRECT_DECLINED;
-
-    Attempt attempt;
-    Retry retry = alchemy_first_try();
-    do {
-        attempt = first;
-        *status = run_once(&attempt);
-        alchemy_release(db->allocator, attempt.atoms);
-        alchemy_arena_clear(&db->scratch);
-        if (*status == ALCHEMY_OK ? attempt.declined : is_worth_a_search(db)) {
-            bool failed =
-                attempt.failed || db->fault == FAULT_CONSTRAINT || db->fault == FAULT_OVERFLOW;
-            alchemy_enter(db);
-            return failed && first.writes && first.nesting == ALCHEMY_ALONE ? DIRECT_FAILED
+    if (!run_plan(&attempt, status)) {
+        bool failed =
+            attempt.failed || db->fault == FAULT_CONSTRAINT || db->fault == FAULT_OVERFLOW;
+        alchemy_enter(db);
+        return failed && attempt.writes && attempt.nesting == ALCHEMY_ALONE ? DIRECT_FAILED
                                                                             : DIRECT_DECLINED;
-        }
-    } while (first.nesting == ALCHEMY_ALONE && alchemy_try_again(db, &retry, *status));
+    }
 
     db->direct_calls++;
     if (*status != ALCHEMY_OK)

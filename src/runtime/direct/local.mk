@@ -7,4 +7,5 @@ libalchemy_a_SOURCES += \
 	src/runtime/direct/inputs.c \
 	src/runtime/direct/install.c \
 	src/runtime/direct/server.c \
+	src/runtime/direct/sqlite.c \
 	src/runtime/direct/steps.c

@@ -25,14 +25,17 @@ static alchemy_status prepare_call(Attempt *attempt, bool checked, Statement *st
     size_t count = attempt->input_count;
     if (mysql)
         attempt->inputs[count++] = number_value(attempt->nesting);
-    attempt->inputs[count++] = number_value(db->tracking);
+    attempt->inputs[count++] = number_value(attempt->hurried ? ALCHEMY_HURRIED
+                                            : db->tracking   ? ALCHEMY_REPORTING
+                                                             : ALCHEMY_QUIET);
     *statement = (Statement){.param_count = count,
                              .params = attempt->inputs,
                              .column_count = LENGTH(columns),
                              .columns = columns,
                              .take = alchemy_take_answer,
                              .sink = attempt,
-                             .is_call = true};
+                             .is_call = true,
+                             .commits = true};
     int number = SHARED_STATEMENTS + direct->first_statement + checked;
     if (alchemy_recall(db, number, statement))
         return ALCHEMY_OK;
@@ -81,41 +84,32 @@ alchemy_status alchemy_call_hosted(Attempt *attempt)
     return attempt_went_through(attempt) ? alchemy_draft_answer(attempt) : ALCHEMY_OK;
 }
 
-static bool take_tuple(void *sink, const alchemy_value *row)
+/* ---- Shortcuts ---- */
+
+/* One that writes needs a session whose level is known. */
+static bool has_statement(const Attempt *attempt)
 {
-    Attempt *attempt = sink;
-    const alchemy_direct *direct = attempt->direct;
-    return alchemy_receive(
-        attempt, &direct->outputs[direct->selects[attempt->db->driver->dialect]->number], row);
+    const alchemy_db *db = attempt->db;
+    bool own_mysql = db->driver->dialect == ALCHEMY_MYSQL && !db->link->adopted;
+    return attempt->direct->shortcuts[db->driver->dialect].count > 0 &&
+           (!attempt->writes || db->link->reads_committed || own_mysql);
 }
 
-/* Only the procedure can tell a query without tuples from an argument that does not exist. */
-static alchemy_status try_select(Attempt *attempt)
+bool alchemy_server_has_shortcut(const Attempt *attempt)
 {
-    alchemy_db *db = attempt->db;
-    const alchemy_step *select = attempt->direct->selects[db->driver->dialect];
-    if (!select || db->tracking)
-        return ALCHEMY_OK;
-    const alchemy_output *output = &attempt->direct->outputs[select->number];
-    alchemy_value *params =
-        alchemy_arena_allocate(&db->scratch, (size_t)select->param_count, sizeof *params);
-    if (!params)
-        return out_of_memory(db);
-    for (int i = 0; i < select->param_count; i++)
-        params[i] = attempt->inputs[select->params[i]];
-    Statement statement = {.param_count = (size_t)select->param_count,
-                           .params = params,
-                           .column_count = (size_t)output->arity,
-                           .columns = output->sorts,
-                           .take = take_tuple,
-                           .sink = attempt};
-    int number = SHARED_STATEMENTS + attempt->direct->first_statement + 1;
-    if (!alchemy_recall(db, number, &statement)) {
-        alchemy_text_join(alchemy_sql(db), select->sql);
-        TRY(alchemy_prepare_numbered(db, number, &statement));
+    return has_statement(attempt) ||
+           attempt->direct->procedure_has_shortcut[attempt->db->driver->dialect];
+}
+
+static alchemy_status run_statement(Attempt *attempt)
+{
+    const alchemy_step_list *steps = &attempt->direct->shortcuts[attempt->db->driver->dialect];
+    if (attempt->writes && !attempt->db->link->reads_committed) {
+        TRY(alchemy_command(attempt->db, "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED"));
+        attempt->db->link->reads_committed = true;
     }
-    TRY(alchemy_run(db, &statement, 1));
-    return attempt->received ? alchemy_draft_answer(attempt) : ALCHEMY_OK;
+    alchemy_status status = alchemy_take_steps(attempt, steps);
+    return status == ALCHEMY_OK ? status : conclude(attempt, status);
 }
 
 /* ---- PostgreSQL ---- */
@@ -126,7 +120,7 @@ static alchemy_status call_without_begin(Attempt *attempt)
     alchemy_db *db = attempt->db;
     Statement call;
     uint64_t rows = db->link->rows_read;
-    TRY(prepare_call(attempt, attempt->writes, &call));
+    TRY(prepare_call(attempt, attempt->writes && !db->link->reads_committed, &call));
     alchemy_status status = alchemy_run(db, &call, 1);
     if (status != ALCHEMY_OK || db->link->rows_read > rows)
         return conclude(attempt, status);
@@ -205,10 +199,10 @@ alchemy_status alchemy_call_postgres(Attempt *attempt)
     alchemy_level level = attempt->direct->level;
     if (attempt->nesting != ALCHEMY_ALONE)
         return call_under_savepoint(attempt);
-    if (level == ALCHEMY_READ_COMMITTED && !attempt->writes) {
-        TRY(try_select(attempt));
-        return attempt->received ? ALCHEMY_OK : call_without_begin(attempt);
-    }
+    if (attempt->hurried && has_statement(attempt))
+        return run_statement(attempt);
+    if (level == ALCHEMY_READ_COMMITTED && !attempt->writes)
+        return call_without_begin(attempt);
     if (level == ALCHEMY_READ_COMMITTED && !attempt->db->needs_begin) {
         TRY(call_without_begin(attempt));
         if (!attempt->db->needs_begin)
@@ -224,10 +218,8 @@ alchemy_status alchemy_call_mysql(Attempt *attempt)
 {
     alchemy_db *db = attempt->db;
     Statement call;
-    if (attempt->nesting == ALCHEMY_ALONE)
-        TRY(try_select(attempt));
-    if (attempt->received)
-        return ALCHEMY_OK;
+    if (attempt->hurried && has_statement(attempt))
+        return run_statement(attempt);
     bool in_transaction = alchemy_activity(db) == ACTIVITY_TRANSACTION;
     TRY(prepare_call(attempt, false, &call));
     alchemy_status status = alchemy_run(db, &call, 1);

@@ -1,24 +1,21 @@
-/* Runs a direct plan on SQLite, which has no procedures: one prepared statement a step. */
+/* Runs a plan without a procedure: one prepared statement a step. */
 #include "runtime/direct/attempt.h"
-#include "runtime/record.h"
 #include "runtime/statement.h"
-#include "runtime/transaction.h"
 
 typedef struct {
     Attempt *attempt;
     const alchemy_step *step;
+    int statement; /* its number */
     alchemy_value *slots;
     alchemy_value *params; /* room for those of any statement */
-    int64_t *last_ids;     /* by output: the highest id that a group of new atoms got */
     int64_t rows;
 } Runner;
 
 static alchemy_status run_sql(Runner *runner, Statement statement)
 {
     alchemy_db *db = runner->attempt->db;
-    const alchemy_direct *direct = runner->attempt->direct;
     const alchemy_step *step = runner->step;
-    int number = SHARED_STATEMENTS + direct->first_statement + 2 + (int)(step - direct->steps);
+    int number = runner->statement;
     if (!alchemy_recall(db, number, &statement)) {
         alchemy_text_join(alchemy_sql(db), step->sql);
         TRY(alchemy_prepare_numbered(db, number, &statement));
@@ -26,6 +23,7 @@ static alchemy_status run_sql(Runner *runner, Statement statement)
     statement.param_count = (size_t)step->param_count;
     statement.params = runner->params;
     statement.sink = runner;
+    statement.commits = runner->attempt->writes && db->driver->dialect != ALCHEMY_SQLITE;
     runner->rows = 0;
     return alchemy_run(db, &statement, 1);
 }
@@ -60,12 +58,16 @@ static alchemy_status create(Runner *runner)
     const alchemy_step *step = runner->step;
     const alchemy_output *output = &attempt->direct->outputs[step->number];
     int64_t last = 0;
+    if (attempt->db->driver->dialect == ALCHEMY_POSTGRES)
+        return read_or_write(runner);
     TRY(run_sql(runner, (Statement){.new_id = &last, .changed = &runner->rows}));
     if (runner->rows == 0)
         return ALCHEMY_OK;
     alchemy_value atom = {.sig = output->sorts[0], .number = last - runner->rows + 1};
-    attempt->declined = atom.number <= attempt->db->last_ids[atom.sig];
-    runner->last_ids[step->number] = last;
+    if (attempt->last_ids) {
+        attempt->declined = atom.number <= attempt->db->last_ids[atom.sig];
+        attempt->last_ids[step->number] = last;
+    }
     if (step->target_count > 0)
         runner->slots[step->targets[0]] = atom;
     for (; attempt->db->tracking && atom.number <= last; atom.number++) {
@@ -78,9 +80,12 @@ static alchemy_status create(Runner *runner)
 static bool take_output(void *sink, const alchemy_value *row)
 {
     Runner *runner = sink;
+    Attempt *attempt = runner->attempt;
     runner->rows++;
-    return alchemy_receive(runner->attempt, &runner->attempt->direct->outputs[runner->step->number],
-                           row);
+    if (attempt->hurried && (row->sig == ALCHEMY_STRING ? !row->text : row->sig == NULL_NUMBER))
+        attempt->declined = true;
+    return attempt->declined ||
+           alchemy_receive(attempt, &attempt->direct->outputs[runner->step->number], row);
 }
 
 static alchemy_status give_output(Runner *runner)
@@ -88,11 +93,12 @@ static alchemy_status give_output(Runner *runner)
     Attempt *attempt = runner->attempt;
     if (!runner->step->sql)
         return take_output(runner, runner->params) ? ALCHEMY_OK : out_of_memory(attempt->db);
-    int sorts[MOST_COLUMNS];
+    int sorts[MOST_COLUMNS] = {ALCHEMY_INT};
     size_t count =
         alchemy_row_sorts(attempt, &attempt->direct->outputs[runner->step->number], sorts);
-    return run_sql(runner,
-                   (Statement){.column_count = count, .columns = sorts, .take = take_output});
+    return run_sql(
+        runner,
+        (Statement){.column_count = count > 0 ? count : 1, .columns = sorts, .take = take_output});
 }
 
 /* Clears `*holds` for a condition that does not. */
@@ -136,116 +142,29 @@ static alchemy_status take_step(Runner *runner, bool *holds)
     return ALCHEMY_OK;
 }
 
-static alchemy_status take_steps(Runner *runner)
+alchemy_status alchemy_take_steps(Attempt *attempt, const alchemy_step_list *steps)
 {
-    Attempt *attempt = runner->attempt;
     const alchemy_direct *direct = attempt->direct;
+    int most_params = 0;
+    for (int i = 0; i < steps->count; i++)
+        if (most_params < steps->items[i].param_count)
+            most_params = steps->items[i].param_count;
+    Runner runner = {.attempt = attempt,
+                     .slots = alchemy_arena_allocate(
+                         &attempt->db->scratch, (size_t)direct->slot_count + (size_t)most_params,
+                         sizeof(alchemy_value))};
+    if (!runner.slots)
+        return out_of_memory(attempt->db);
+    runner.params = runner.slots + direct->slot_count;
     for (int i = 0; i < direct->input_count; i++)
-        runner->slots[direct->inputs[i].slot] = attempt->inputs[i];
-    for (int i = 0; i < direct->step_count && attempt_went_through(attempt); i++) {
+        runner.slots[direct->inputs[i].slot] = attempt->inputs[i];
+    for (int i = 0; i < steps->count && attempt_went_through(attempt); i++) {
         bool holds = true;
-        runner->step = &direct->steps[i];
-        TRY(take_step(runner, &holds));
+        runner.step = &steps->items[i];
+        runner.statement = SHARED_STATEMENTS + steps->first_statement + i;
+        TRY(take_step(&runner, &holds));
         if (!holds)
-            i += runner->step->skipped;
+            i += runner.step->skipped;
     }
     return attempt_went_through(attempt) ? alchemy_draft_answer(attempt) : ALCHEMY_OK;
-}
-
-/* ---- Around the steps ---- */
-
-static alchemy_status run_shared(alchemy_db *db, int number, const char *sql)
-{
-    Statement statement;
-    TRY(alchemy_shared_statement(db, number, sql, &statement));
-    return alchemy_run(db, &statement, 1);
-}
-
-static alchemy_status check_record(Attempt *attempt)
-{
-    alchemy_db *db = attempt->db;
-    int64_t fits = 0;
-    alchemy_value params[] = {string_value(db->library->data_digest),
-                              string_value(alchemy_routine_digest(db))};
-    Statement statement = alchemy_number_statement(&fits);
-    statement.param_count = LENGTH(params);
-    statement.params = params;
-    if (!alchemy_recall(db, STATEMENT_RECORD, &statement)) {
-        alchemy_text_format(alchemy_sql(db),
-                            "SELECT 1 FROM %I WHERE id = 1 AND format = %d AND data_digest = ? AND "
-                            "routine_digest = ? AND ready AND facts_held",
-                            db->library->record_table, RECORD_FORMAT);
-        TRY(alchemy_prepare_numbered(db, STATEMENT_RECORD, &statement));
-    }
-    TRY(alchemy_run(db, &statement, 1));
-    attempt->declined = !fits;
-    return ALCHEMY_OK;
-}
-
-static alchemy_status run_checked(Runner *runner)
-{
-    Attempt *attempt = runner->attempt;
-    if (attempt->writes && attempt->nesting != ALCHEMY_IN_BLOCK)
-        TRY(check_record(attempt));
-    return take_steps(runner);
-}
-
-static alchemy_status run_alone(Runner *runner)
-{
-    Attempt *attempt = runner->attempt;
-    alchemy_db *db = attempt->db;
-    if (!attempt->writes && attempt->direct->reads_once)
-        return take_steps(runner);
-    TRY(attempt->writes ? run_shared(db, STATEMENT_BEGIN, "BEGIN IMMEDIATE")
-                        : run_shared(db, STATEMENT_BEGIN_READING, "BEGIN"));
-    alchemy_status status = run_checked(runner);
-    if (status == ALCHEMY_OK && !attempt->declined) {
-        status = run_shared(db, STATEMENT_COMMIT, "COMMIT");
-        if (db->fault == FAULT_UNSYNCED || db->fault == FAULT_LOST)
-            alchemy_doubt_commit(db, status);
-    }
-    if (status != ALCHEMY_OK || attempt->declined)
-        alchemy_finish(db, ACCESS_WRITE, ALCHEMY_ERROR);
-    return status;
-}
-
-static alchemy_status run_nested(Runner *runner)
-{
-    Attempt *attempt = runner->attempt;
-    alchemy_db *db = attempt->db;
-    alchemy_status status = run_shared(db, STATEMENT_SAVEPOINT, "SAVEPOINT " CALL_SAVEPOINT);
-    if (status != ALCHEMY_OK)
-        return alchemy_activity(db) == ACTIVITY_IDLE ? alchemy_abandon(db, status) : status;
-    status = run_checked(runner);
-    if (status == ALCHEMY_OK && !attempt->declined &&
-        (status = run_shared(db, STATEMENT_RELEASE, "RELEASE " CALL_SAVEPOINT)) == ALCHEMY_OK)
-        return ALCHEMY_OK;
-    alchemy_status ended =
-        alchemy_unnest(db, CALL_SAVEPOINT, status == ALCHEMY_OK ? ALCHEMY_ERROR : status);
-    return db->broken == ALCHEMY_OK ? status : ended;
-}
-
-alchemy_status alchemy_run_steps(Attempt *attempt)
-{
-    alchemy_db *db = attempt->db;
-    const alchemy_direct *direct = attempt->direct;
-    size_t slots = (size_t)direct->slot_count;
-    Runner runner = {.attempt = attempt,
-                     .slots = alchemy_arena_allocate(&db->scratch, 2 * slots + ALCHEMY_MAX_ARITY,
-                                                     sizeof(alchemy_value)),
-                     .last_ids = alchemy_arena_allocate(&db->scratch, (size_t)direct->output_count,
-                                                        sizeof(int64_t))};
-    if (!runner.slots || !runner.last_ids)
-        return out_of_memory(db);
-    runner.params = runner.slots + slots;
-    if (attempt->hosted)
-        TRY(take_steps(&runner));
-    else
-        TRY(attempt->nesting == ALCHEMY_ALONE ? run_alone(&runner) : run_nested(&runner));
-    for (int i = 0; attempt_went_through(attempt) && i < direct->output_count; i++) {
-        int64_t *last = runner.last_ids[i] ? &db->last_ids[direct->outputs[i].sorts[0]] : NULL;
-        if (last && *last < runner.last_ids[i])
-            *last = runner.last_ids[i];
-    }
-    return ALCHEMY_OK;
 }

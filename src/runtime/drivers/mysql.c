@@ -107,7 +107,8 @@ static Fault classify(unsigned code, const char *message)
     case MYSQL_IDLE_TIMEOUT:
         return FAULT_LOST;
     default:
-        return FAULT_OTHER;
+        /* After the client library's own, nothing is known of what the server has done. */
+        return code >= CR_MIN_ERROR && code <= CR_MAX_ERROR ? FAULT_LOST : FAULT_OTHER;
     }
 }
 
@@ -253,7 +254,8 @@ static Fault fetch_results(Link *link, MYSQL_STMT *compiled, MYSQL_BIND *binds,
     Fault fault = FAULT_NONE;
     int more;
     do {
-        size_t columns = mysql_stmt_field_count(compiled);
+        /* The statement's own count may be left from a call that failed after a result. */
+        size_t columns = mysql_field_count(link->handle);
         if (columns > 0 && columns == statement->column_count) {
             Fault fetched = fetch_rows(link, compiled, binds, statement);
             if (fetched != FAULT_NONE && mysql_stmt_errno(compiled) != 0)
@@ -282,6 +284,8 @@ static Fault execute(Link *link, MYSQL_STMT *compiled, const Statement *statemen
         return statement_fault(link, compiled);
     if (statement->is_call)
         return fetch_results(link, compiled, binds, statement);
+    if (statement->changed && columns == 0)
+        *statement->changed = (int64_t)mysql_stmt_affected_rows(compiled);
     if (statement->new_id)
         *statement->new_id = (int64_t)mysql_stmt_insert_id(compiled);
     if (columns > 0) {

@@ -181,6 +181,8 @@ static Fault receive(Link *link, const Statement *statement)
         fault = alchemy_fault(link, FAULT_OTHER, "a failed statement had ended the transaction");
     else if (statement)
         fault = pass_rows(link, result, statement);
+    if (fault == FAULT_NONE && statement && statement->changed)
+        *statement->changed = strtoll(PQcmdTuples(result), NULL, 10);
     while (result) {
         PQclear(result);
         result = PQgetResult(link->handle);
@@ -241,10 +243,10 @@ static Fault run(Link *link, const Statement *statements, size_t count)
         return last_fault(link, NULL);
     link->round_trips++;
     Fault fault = receive_all(link, statements, sent);
-    /* But for a call, nothing hangs on the end of a pipeline whose answers are all in. If it broke
-     * there, the next batch finds out. */
+    /* But for a commit, nothing hangs on the end of a pipeline whose answers are all in. If it
+     * broke there, the next batch finds out. */
     Fault last = fault;
-    bool whole = drain(link, &last), commits = sent > 0 && statements[sent - 1].is_call;
+    bool whole = drain(link, &last), commits = sent > 0 && statements[sent - 1].commits;
     if (!whole && (fault != FAULT_NONE || commits) && fault != FAULT_LOST)
         return last_fault(link, NULL);
     if (commits)
@@ -303,9 +305,13 @@ static bool has_numeric_port(const PQconninfoOption *option)
 
 static const char *advise(PGconn *connection, const char *message)
 {
+    if (strstr(message, "certificate") || strstr(message, "SSL error") ||
+        strstr(message, "SSL was required") || strstr(message, "private key"))
+        return "check the URL's ssl options, and that the server offers TLS";
     if (PQconnectionNeedsPassword(connection) || strstr(message, "authentication") ||
         strstr(message, "role \"") || strstr(message, "pg_hba"))
-        return "check the user and the password in the URL, and that the server lets them in";
+        return "check the user and the password in the URL, its ssl options, and that the server "
+               "lets them in";
     if (strstr(message, "permission denied for database"))
         return "GRANT this user CONNECT on the database";
     if (strstr(message, "database \""))
@@ -355,6 +361,19 @@ static bool take_process(void *process, const alchemy_value *row)
     return true;
 }
 
+/* Every statement goes by keys, so a plan for its very values, or compiling one, only takes time.
+ */
+static Fault set_up_session(Link *link)
+{
+    static const Statement settings[] = {
+        {.sql = "SET default_transaction_isolation = 'read committed'"},
+        {.sql = "SET plan_cache_mode = force_generic_plan"},
+        {.sql = "SET jit = off"}};
+    Fault fault = run(link, settings, sizeof settings / sizeof *settings);
+    link->reads_committed = fault == FAULT_NONE;
+    return fault;
+}
+
 static Fault connect_link(Link *link)
 {
     PostgresLink *state = state_of(link);
@@ -387,7 +406,7 @@ static Fault connect_link(Link *link)
                      .sink = &process};
     fault = run(link, &ask, 1);
     state->pooled = process != PQbackendPID(link->handle);
-    return fault;
+    return fault != FAULT_NONE || state->pooled || link->adopted ? fault : set_up_session(link);
 }
 
 static void disconnect_link(Link *link)

@@ -234,6 +234,26 @@ static Activity activity(Link *link)
     return sqlite3_get_autocommit(link->handle) ? ACTIVITY_IDLE : ACTIVITY_TRANSACTION;
 }
 
+static bool enforces_keys(Link *link)
+{
+    int enabled = 0;
+    sqlite3_db_config(link->handle, SQLITE_DBCONFIG_ENABLE_FKEY, -1, &enabled);
+    return enabled;
+}
+
+/* The tables may be in a database that the application has attached. */
+static uint64_t data_version(Link *link)
+{
+    enum {
+        FIRST_ATTACHED = 2
+    };
+    unsigned version;
+    if (sqlite3_db_name(link->handle, FIRST_ATTACHED) ||
+        sqlite3_file_control(link->handle, NULL, SQLITE_FCNTL_DATA_VERSION, &version) != SQLITE_OK)
+        return 0;
+    return (uint64_t)version + 1;
+}
+
 static const struct alchemy_driver driver = {
     .dialect = ALCHEMY_SQLITE,
     .link_size = sizeof(Link),
@@ -242,6 +262,8 @@ static const struct alchemy_driver driver = {
     .run = run,
     .forget = forget,
     .activity = activity,
+    .enforces_keys = enforces_keys,
+    .data_version = data_version,
 };
 
 alchemy_source alchemy_sqlite(const char *path)

@@ -1,14 +1,17 @@
 /* How a generated library describes its direct plans to libalchemy. Applications need none of this.
  *
  * On a server a direct plan is a stored procedure. It takes the inputs, then on MySQL an
- * alchemy_nesting, and last 1 if it is to report its changes. It answers in text: `!N ` if
+ * alchemy_nesting, and last an alchemy_manner. It answers in text: `!N ` if
  * precondition N is false, `#` for another refusal, `?` if the search must make the call, or else
  * tuples. A tuple is the number of
  * its output and then its values: a number and a space, or a string's length in bytes, a colon and
  * the string. In a report, each atom of a result or a change is followed by its name or an empty
  * string.
  *
- * On SQLite the same plan is a list of steps, which work on numbered slots. */
+ * On SQLite the same plan is a list of steps, which work on numbered slots.
+ *
+ * A *shortcut* has fewer statements, and either does what the plan does or gives up. It reports no
+ * changes, and relies on the declared constraints. */
 #ifndef ALCHEMY_DIRECT_H
 #define ALCHEMY_DIRECT_H
 
@@ -27,6 +30,12 @@ typedef enum alchemy_nesting {
     ALCHEMY_IN_BLOCK, /* it is part of one that alchemy_begin has made fit to write in */
     ALCHEMY_JOINING   /* it is part of the application's */
 } alchemy_nesting;
+
+typedef enum alchemy_manner {
+    ALCHEMY_QUIET,
+    ALCHEMY_REPORTING, /* its changes */
+    ALCHEMY_HURRIED    /* it may try its shortcut first */
+} alchemy_manner;
 
 typedef enum alchemy_input_form {
     ALCHEMY_INPUT_NAME,  /* of a Create's atom */
@@ -87,6 +96,12 @@ typedef struct alchemy_step {
     int skipped;
 } alchemy_step;
 
+typedef struct alchemy_step_list {
+    int count;
+    const alchemy_step *items;
+    int first_statement; /* numbers their statements within the library */
+} alchemy_step_list;
+
 typedef struct alchemy_direct {
     const char *procedure;
     /* On PostgreSQL, where the caller starts the transaction: its level, and whether it keeps all
@@ -100,16 +115,15 @@ typedef struct alchemy_direct {
     int precondition_count;
     const char *const *preconditions; /* their messages */
 
-    /* On a server, a query that nearly always gives a tuple is first tried as one SELECT: an
-     * ALCHEMY_STEP_OUTPUT whose `params` are inputs. */
-    const alchemy_step *selects[ALCHEMY_DIALECTS];
+    /* On a server these hold one statement, which runs at read committed and passes the gate. An
+     * output whose first value is NULL gives up. */
+    alchemy_step_list shortcuts[ALCHEMY_DIALECTS];
+    bool procedure_has_shortcut[ALCHEMY_DIALECTS];
 
     bool reads_once; /* a query of one statement, which needs no transaction */
     int slot_count;
-    int step_count;
-    const alchemy_step *steps;
-    /* Numbers its statements within the library: this one, the next, and then one a step. */
-    int first_statement;
+    alchemy_step_list steps;
+    int first_statement; /* this number and the next are for the calls of its procedure */
 } alchemy_direct;
 
 /* What the direct plans of a library share. */
