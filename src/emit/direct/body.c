@@ -225,7 +225,7 @@ int count_statements(const List *instructions)
     return count;
 }
 
-/* NULL where tickets have a say, or the database would refuse it. */
+/* NULL where tickets have a say, or it cannot be written. */
 static List *shortcut_of(Body *body)
 {
     if (body->blockers || list_count(body->broken_holds) > 0)

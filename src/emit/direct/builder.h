@@ -38,7 +38,7 @@ typedef struct {
 
     /* shortcut.c. A write with a `formula` makes that test too, and must change a row. */
     bool hurried;
-    bool refused;                    /* the database would not take one of its statements */
+    bool refused;                    /* one of its statements cannot be written after all */
     List *early;                     /* DirectStep: fields that are read before the guards */
     bool reads_all_early;            /* and with them, what can change in the same rows */
     bool demands_row;                /* the one write must change a row, as if it had a formula */

@@ -156,6 +156,8 @@ static bool is_used_only_by(const Builder *b, const Term *atom, const List *upda
             continue;
         if (before)
             direct_step_visit(step, note_updated, &search);
+        if (before && b->body->keeps_set && step == b->direct->kept->first)
+            formula_visit(b->direct->kept->formula, POLARITY_BOTH, note_updated, &search);
         if (step->kind > DIRECT_VALUE)
             add_needs(b, needed, step);
     }

@@ -97,6 +97,21 @@ static const char *value_by_row(Builder *b, const DirectStep *step, const List *
                       : otherwise;
 }
 
+/* A guard's SELECT does not always read its row's fields. */
+static bool has_values_read(const Builder *b, const DirectStep *update)
+{
+    const Term *atom = ((Rows *)list_at(update->rows, 0))->terms[0];
+    List *needed = list_new(b->pool);
+    add_needs(b, needed, update);
+    EACH(Variable, variable, needed) {
+        const DirectStep *read = definition_of(b, variable);
+        bool own = term_same(read->term, atom) && is_plain_column(b, read);
+        if (!own && list_has(b->live, variable) && !list_has(b->done, variable))
+            return false;
+    }
+    return true;
+}
+
 /* A shortcut's UPDATE of one row, with its tests. */
 static int update_if_passed(Builder *b, int first)
 {
@@ -116,6 +131,7 @@ static int update_if_passed(Builder *b, int first)
     EACH(DirectStep, each, b->steps) {
         if (!is_write(each) || table_of_part(b, each->part) != table)
             continue;
+        b->refused |= !has_values_read(b, each);
         Term *value = ((Rows *)list_at(each->rows, 0))->terms[1];
         list_add(assignments, assignment(b, column_of(b, each),
                                          each->kind == DIRECT_SET ? value_of(b, value) : "NULL"));

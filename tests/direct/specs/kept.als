@@ -16,3 +16,13 @@ pred serve[n: Int] {
     all p: Payer - first.payer | p.owed' = p.owed
   }
 }
+
+// The set depends on a row that the call updates afterwards.
+pred forgive[p: Payer] {
+  p.owed > 0
+  let first = { j: Waiting | j.payer.owed = max[Waiting.payer.owed] } {
+    stamp' = stamp ++ first -> 0
+    Waiting' = Waiting - first
+  }
+  owed' = owed ++ p -> 0
+}
