@@ -1299,7 +1299,7 @@ static const alchemy_step direct_0_CreateStudent_postgres_shortcut[] = {
      .number = 2,
      .sql =
          (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_aab7c183_createstudent\"(NULL, 0) FROM "
+             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createstudent\"(NULL, 0) FROM "
              "\"alchemy\" FOR SHARE)\n"
              "INSERT INTO \"student\" (\"name\")\n"
              "VALUES (?)\n"
@@ -1324,7 +1324,7 @@ static const alchemy_step direct_0_CreateStudent_mysql_shortcut[] = {
              "SELECT ?\n"
              "FROM `alchemy` record\n"
              "WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
              "    AND record.data_digest = "
              "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
              "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -1341,7 +1341,7 @@ static const alchemy_step direct_0_CreateStudent_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_0_CreateStudent = {
-    .procedure = "alchemy_aab7c183_createstudent",
+    .procedure = "alchemy_94a9eb2f_createstudent",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_0_CreateStudent_postgres_shortcut, 9},
     .shortcuts[2] = {4, direct_0_CreateStudent_mysql_shortcut, 13},
@@ -1416,7 +1416,7 @@ static const alchemy_step direct_1_DeleteStudent_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_1_DeleteStudent = {
-    .procedure = "alchemy_aab7c183_deletestudent",
+    .procedure = "alchemy_94a9eb2f_deletestudent",
     .level = ALCHEMY_READ_COMMITTED,
     .alone = true,
     .shortcuts[0] = {3, direct_1_DeleteStudent_sqlite_shortcut, 27},
@@ -1478,7 +1478,7 @@ static const alchemy_step direct_2_CreateSubmission_postgres_shortcut[] = {
      .number = 2,
      .sql =
          (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_aab7c183_createsubmission\"(NULL, 0) "
+             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createsubmission\"(NULL, 0) "
              "FROM \"alchemy\" FOR SHARE)\n"
              "INSERT INTO \"submission\" (\"name\")\n"
              "VALUES (?)\n"
@@ -1503,7 +1503,7 @@ static const alchemy_step direct_2_CreateSubmission_mysql_shortcut[] = {
              "SELECT ?\n"
              "FROM `alchemy` record\n"
              "WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
              "    AND record.data_digest = "
              "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
              "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -1520,7 +1520,7 @@ static const alchemy_step direct_2_CreateSubmission_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_2_CreateSubmission = {
-    .procedure = "alchemy_aab7c183_createsubmission",
+    .procedure = "alchemy_94a9eb2f_createsubmission",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_2_CreateSubmission_postgres_shortcut, 39},
     .shortcuts[2] = {4, direct_2_CreateSubmission_mysql_shortcut, 43},
@@ -1595,7 +1595,7 @@ static const alchemy_step direct_3_DeleteSubmission_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_3_DeleteSubmission = {
-    .procedure = "alchemy_aab7c183_deletesubmission",
+    .procedure = "alchemy_94a9eb2f_deletesubmission",
     .level = ALCHEMY_READ_COMMITTED,
     .alone = true,
     .shortcuts[0] = {3, direct_3_DeleteSubmission_sqlite_shortcut, 57},
@@ -1657,7 +1657,7 @@ static const alchemy_step direct_4_CreateGrade_postgres_shortcut[] = {
      .number = 2,
      .sql =
          (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_aab7c183_creategrade\"(NULL, 0) FROM "
+             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_creategrade\"(NULL, 0) FROM "
              "\"alchemy\" FOR SHARE)\n"
              "INSERT INTO \"grade\" (\"name\")\n"
              "VALUES (?)\n"
@@ -1682,7 +1682,7 @@ static const alchemy_step direct_4_CreateGrade_mysql_shortcut[] = {
              "SELECT ?\n"
              "FROM `alchemy` record\n"
              "WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
              "    AND record.data_digest = "
              "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
              "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -1699,7 +1699,7 @@ static const alchemy_step direct_4_CreateGrade_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_4_CreateGrade = {
-    .procedure = "alchemy_aab7c183_creategrade",
+    .procedure = "alchemy_94a9eb2f_creategrade",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_4_CreateGrade_postgres_shortcut, 69},
     .shortcuts[2] = {4, direct_4_CreateGrade_mysql_shortcut, 73},
@@ -1773,7 +1773,7 @@ static const alchemy_step direct_5_DeleteGrade_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_5_DeleteGrade = {
-    .procedure = "alchemy_aab7c183_deletegrade",
+    .procedure = "alchemy_94a9eb2f_deletegrade",
     .level = ALCHEMY_READ_COMMITTED,
     .alone = true,
     .shortcuts[0] = {3, direct_5_DeleteGrade_sqlite_shortcut, 87},
@@ -1835,7 +1835,7 @@ static const alchemy_step direct_6_CreateCourse_postgres_shortcut[] = {
      .number = 2,
      .sql =
          (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_aab7c183_createcourse\"(NULL, 0) FROM "
+             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createcourse\"(NULL, 0) FROM "
              "\"alchemy\" FOR SHARE)\n"
              "INSERT INTO \"course\" (\"name\")\n"
              "VALUES (?)\n"
@@ -1860,7 +1860,7 @@ static const alchemy_step direct_6_CreateCourse_mysql_shortcut[] = {
              "SELECT ?\n"
              "FROM `alchemy` record\n"
              "WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
              "    AND record.data_digest = "
              "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
              "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -1877,7 +1877,7 @@ static const alchemy_step direct_6_CreateCourse_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_6_CreateCourse = {
-    .procedure = "alchemy_aab7c183_createcourse",
+    .procedure = "alchemy_94a9eb2f_createcourse",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_6_CreateCourse_postgres_shortcut, 99},
     .shortcuts[2] = {4, direct_6_CreateCourse_mysql_shortcut, 103},
@@ -1999,7 +1999,7 @@ static const alchemy_step direct_7_DeleteCourse_steps[] = {
 };
 
 static const alchemy_direct direct_7_DeleteCourse = {
-    .procedure = "alchemy_aab7c183_deletecourse",
+    .procedure = "alchemy_94a9eb2f_deletecourse",
     .level = ALCHEMY_READ_COMMITTED,
     .alone = true,
     .input_count = 1,
@@ -2130,7 +2130,7 @@ static const alchemy_step direct_8_Enroll_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
      .sql =
          (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_aab7c183_enroll\"(NULL, NULL, 0) FROM "
+             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_enroll\"(NULL, NULL, 0) FROM "
              "\"alchemy\" FOR SHARE)\n"
              "INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
              "SELECT ?, ?\n"
@@ -2156,7 +2156,7 @@ static const alchemy_step direct_8_Enroll_mysql_shortcut[] = {
              "    SELECT ?\n"
              "    FROM `alchemy` record\n"
              "    WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
              "        AND record.data_digest = "
              "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
              "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -2171,7 +2171,7 @@ static const alchemy_step direct_8_Enroll_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_8_Enroll = {
-    .procedure = "alchemy_aab7c183_enroll",
+    .procedure = "alchemy_94a9eb2f_enroll",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {3, direct_8_Enroll_sqlite_shortcut, 138},
     .shortcuts[1] = {3, direct_8_Enroll_postgres_shortcut, 141},
@@ -2291,7 +2291,7 @@ static const alchemy_step direct_9_Drop_steps[] = {
 };
 
 static const alchemy_direct direct_9_Drop = {
-    .procedure = "alchemy_aab7c183_drop",
+    .procedure = "alchemy_94a9eb2f_drop",
     .level = ALCHEMY_READ_COMMITTED,
     .input_count = 2,
     .inputs =
@@ -2525,7 +2525,7 @@ static const alchemy_step direct_10_SubmitForPair_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_10_SubmitForPair = {
-    .procedure = "alchemy_aab7c183_submitforpair",
+    .procedure = "alchemy_94a9eb2f_submitforpair",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {4, direct_10_SubmitForPair_sqlite_shortcut, 185},
     .procedure_has_shortcut[1] = true,
@@ -2872,7 +2872,7 @@ static const alchemy_step direct_11_AssignGrade_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_11_AssignGrade = {
-    .procedure = "alchemy_aab7c183_assigngrade",
+    .procedure = "alchemy_94a9eb2f_assigngrade",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {7, direct_11_AssignGrade_sqlite_shortcut, 221},
     .procedure_has_shortcut[1] = true,
@@ -2965,7 +2965,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -2998,7 +2998,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_createstudent\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_createstudent\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3051,7 +3051,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3087,7 +3087,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_deletestudent\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_deletestudent\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3098,7 +3098,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3158,7 +3158,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3191,7 +3191,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_createsubmission\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_createsubmission\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3244,7 +3244,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3280,7 +3280,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_deletesubmission\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_deletesubmission\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3291,7 +3291,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3351,7 +3351,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3384,7 +3384,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_creategrade\"(\"name\" text, alchemy_report "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_creategrade\"(\"name\" text, alchemy_report "
         "bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3437,7 +3437,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3473,7 +3473,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_deletegrade\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_deletegrade\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3484,7 +3484,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3544,7 +3544,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3577,7 +3577,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_createcourse\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_createcourse\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3630,7 +3630,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3662,7 +3662,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_deletecourse\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_deletecourse\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3673,7 +3673,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3788,7 +3788,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3831,7 +3831,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_enroll\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_enroll\"(\"c\" bigint, \"s\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3958,7 +3958,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -4002,7 +4002,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_drop\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_drop\"(\"c\" bigint, \"s\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -4122,7 +4122,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -4251,7 +4251,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_submitforpair\"(\"c\" bigint, \"s1\" "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_submitforpair\"(\"c\" bigint, \"s1\" "
         "bigint, \"s2\" bigint, \"b\" bigint,\n"
         "                                          alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
@@ -4456,7 +4456,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -4582,7 +4582,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_aab7c183_assigngrade\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_94a9eb2f_assigngrade\"(\"c\" bigint, \"s\" bigint, "
         "\"b\" bigint, \"g\" bigint,\n"
         "                                        alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
@@ -4845,6 +4845,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -4864,7 +4865,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -4908,7 +4909,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_createstudent`(`name` LONGBLOB, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_createstudent`(`name` LONGBLOB, "
         "alchemy_nesting BIGINT,\n"
         "                                           alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -4921,6 +4922,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -4938,7 +4940,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -4987,6 +4989,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -5002,6 +5005,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5017,7 +5021,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -5059,7 +5063,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_deletestudent`(`atom` BIGINT, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_deletestudent`(`atom` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                           alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5071,6 +5075,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5084,7 +5089,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    steps: BEGIN\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -5142,6 +5147,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -5158,6 +5164,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5177,7 +5184,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -5221,7 +5228,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_createsubmission`(`name` LONGBLOB, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_createsubmission`(`name` LONGBLOB, "
         "alchemy_nesting BIGINT,\n"
         "                                              alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5234,6 +5241,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5251,7 +5259,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -5300,6 +5308,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -5315,6 +5324,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5330,7 +5340,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -5374,7 +5384,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_deletesubmission`(`atom` BIGINT, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_deletesubmission`(`atom` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                              alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5386,6 +5396,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5399,7 +5410,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    steps: BEGIN\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -5457,6 +5468,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -5473,6 +5485,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5492,7 +5505,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -5535,7 +5548,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_creategrade`(`name` LONGBLOB, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_creategrade`(`name` LONGBLOB, "
         "alchemy_nesting BIGINT,\n"
         "                                         alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5548,6 +5561,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5565,7 +5579,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -5614,6 +5628,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -5629,6 +5644,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5644,7 +5660,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -5686,7 +5702,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_deletegrade`(`atom` BIGINT, alchemy_nesting "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_deletegrade`(`atom` BIGINT, alchemy_nesting "
         "BIGINT,\n"
         "                                         alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5698,6 +5714,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5711,7 +5728,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    steps: BEGIN\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -5768,6 +5785,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -5784,6 +5802,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5803,7 +5822,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -5846,7 +5865,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_createcourse`(`name` LONGBLOB, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_createcourse`(`name` LONGBLOB, "
         "alchemy_nesting BIGINT,\n"
         "                                          alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5859,6 +5878,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5876,7 +5896,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -5925,6 +5945,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -5940,6 +5961,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -5955,7 +5977,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -5992,7 +6014,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_deletecourse`(`atom` BIGINT, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_deletecourse`(`atom` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                          alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -6004,6 +6026,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -6017,7 +6040,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    steps: BEGIN\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -6081,8 +6104,8 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                g1.`student`, ' ',\n"
         "                octet_length(COALESCE((SELECT named.`name` FROM `student` named "
         "WHERE named.`id` = g1.`student`), '')), ':',\n"
-        "                COALESCE((SELECT named.`name` FROM `student` named WHER",
-        "E named.`id` = g1.`student`), ''),\n"
+        "                COALESCE((S",
+        "ELECT named.`name` FROM `student` named WHERE named.`id` = g1.`student`), ''),\n"
         "                g1.`submission`, ' ',\n"
         "                octet_length(COALESCE((SELECT named.`name` FROM `submission` "
         "named WHERE named.`id` = g1.`submission`), '')), ':',\n"
@@ -6126,6 +6149,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -6141,6 +6165,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -6160,7 +6185,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -6208,7 +6233,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_enroll`(`c` BIGINT, `s` BIGINT, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_enroll`(`c` BIGINT, `s` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                    alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -6220,6 +6245,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -6237,7 +6263,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -6305,10 +6331,10 @@ static const alchemy_text direct_procedures_mysql[] = {
         "named WHERE named.`id` = `s`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `student` named WHERE "
         "named.`id` = `s`), ''),\n"
-        "                    g1.`submission`, ' ',\n"
-        "   ",
-        "                 octet_length(COALESCE((SELECT named.`name` FROM `submission` "
-        "named WHERE named.`id` = g1.`submission`), '')), ':',\n"
+        " ",
+        "                   g1.`submission`, ' ',\n"
+        "                    octet_length(COALESCE((SELECT named.`name` FROM "
+        "`submission` named WHERE named.`id` = g1.`submission`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `submission` named WHERE "
         "named.`id` = g1.`submission`), ''),\n"
         "                    g1.`grade`, ' ',\n"
@@ -6363,6 +6389,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -6378,6 +6405,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -6397,7 +6425,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -6446,7 +6474,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_drop`(`c` BIGINT, `s` BIGINT, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_drop`(`c` BIGINT, `s` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                  alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -6458,6 +6486,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -6475,7 +6504,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -6540,9 +6569,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            FROM `course_gradebook` g1\n"
         "            JOIN `course_gradebook` g2 ON g2.`course` = `c`\n"
         "              AND g2.`student` = `s`\n"
-        "              AND g2.`submission` = g1.`submission`\n"
-        "              AND g2.`grade`",
-        " = g1.`grade`\n"
+        "              AND g2.`submission` = ",
+        "g1.`submission`\n"
+        "              AND g2.`grade` = g1.`grade`\n"
         "            WHERE g1.`course` = `c`\n"
         "              AND g1.`student` = `s`;\n"
         "        END IF;\n"
@@ -6587,6 +6616,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -6605,6 +6635,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -6624,7 +6655,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -6702,9 +6733,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                      SELECT 1\n"
         "                      FROM `course_work` w2\n"
         "                      WHERE w2.`course` = `c`\n"
-        "                        AND w2.`student` = g1.`student`\n"
-        "   ",
-        "                     AND w2.`submission` = `b`)\n"
+        "               ",
+        "         AND w2.`student` = g1.`student`\n"
+        "                        AND w2.`submission` = `b`)\n"
         "                  OR g1.`student` = `s1`\n"
         "                  OR g1.`student` = `s2`)\n"
         "              AND NOT EXISTS (\n"
@@ -6760,7 +6791,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_submitforpair`(`c` BIGINT, `s1` BIGINT, "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_submitforpair`(`c` BIGINT, `s1` BIGINT, "
         "`s2` BIGINT, `b` BIGINT,\n"
         "                                           alchemy_nesting BIGINT, "
         "alchemy_report BIGINT)\n"
@@ -6775,6 +6806,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -6792,7 +6824,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -6865,8 +6897,8 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                    SELECT '#';\n"
         "                    LEAVE steps;\n"
         "                END IF;\n"
-        "                IF NOT EXISTS (SELECT 1 FROM `submis",
-        "sion` s1 WHERE s1.`id` = `b`) THEN\n"
+        "        ",
+        "        IF NOT EXISTS (SELECT 1 FROM `submission` s1 WHERE s1.`id` = `b`) THEN\n"
         "                    SELECT '#';\n"
         "                    LEAVE steps;\n"
         "                END IF;\n"
@@ -6958,10 +6990,10 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                        AND w1.`student` = `s1`\n"
         "                        AND w1.`submission` = `b`);\n"
         "                SELECT CONCAT('1 ',\n"
-        "                    `c`, ' ',\n"
-        "                    oc",
-        "tet_length(COALESCE((SELECT named.`name` FROM `course` named WHERE named.`id` "
-        "= `c`), '')), ':',\n"
+        "        ",
+        "            `c`, ' ',\n"
+        "                    octet_length(COALESCE((SELECT named.`name` FROM `course` "
+        "named WHERE named.`id` = `c`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `course` named WHERE "
         "named.`id` = `c`), ''),\n"
         "                    `s2`, ' ',\n"
@@ -6998,6 +7030,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -7016,6 +7049,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -7035,7 +7069,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "        AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
@@ -7112,9 +7146,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SET `in_gradebook` = COALESCE((\n"
         "        SELECT 1\n"
-        "        FROM `course_gradebook` g1\n"
-        "        WHERE g1.`course` = ",
-        "`c`\n"
+        "        FROM `cours",
+        "e_gradebook` g1\n"
+        "        WHERE g1.`course` = `c`\n"
         "          AND g1.`student` = `s`\n"
         "          AND g1.`submission` = `b`\n"
         "          AND g1.`grade` = `g`), 0);\n"
@@ -7166,7 +7200,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_aab7c183_assigngrade`(`c` BIGINT, `s` BIGINT, `b` "
+        "CREATE PROCEDURE `alchemy_94a9eb2f_assigngrade`(`c` BIGINT, `s` BIGINT, `b` "
         "BIGINT, `g` BIGINT,\n"
         "                                         alchemy_nesting BIGINT, alchemy_report "
         "BIGINT)\n"
@@ -7182,6 +7216,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "        ELSE\n"
         "            ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "            RELEASE SAVEPOINT alchemy_call;\n"
         "        END IF;\n"
         "        RESIGNAL;\n"
         "    END;\n"
@@ -7199,7 +7234,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
         "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'\n"
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
         "            AND record.data_digest = "
         "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
@@ -7264,9 +7299,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                SELECT `c`, w1.`student`, `b`, `g`\n"
         "                FROM `course_work` w1\n"
         "                WHERE w1.`course` = `c`\n"
-        "                  AND w1.`submission` = `b`\n"
-        "                  AND (`in_work` = 1 OR",
-        " w1.`student` <> `s`)\n"
+        "                  AND w1.`submission` =",
+        " `b`\n"
+        "                  AND (`in_work` = 1 OR w1.`student` <> `s`)\n"
         "                ON DUPLICATE KEY UPDATE `course_gradebook`.`course` = "
         "`course_gradebook`.`course`;\n"
         "            END;\n"
@@ -7364,10 +7399,10 @@ static const alchemy_text direct_procedures_mysql[] = {
         "named WHERE named.`id` = `c`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `course` named WHERE "
         "named.`id` = `c`), ''),\n"
-        "                    w2.`student`, ' ',\n"
-        "          ",
-        "          octet_length(COALESCE((SELECT named.`name` FROM `student` named "
-        "WHERE named.`id` = w2.`student`), '')), ':',\n"
+        "     ",
+        "               w2.`student`, ' ',\n"
+        "                    octet_length(COALESCE((SELECT named.`name` FROM `student` "
+        "named WHERE named.`id` = w2.`student`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `student` named WHERE "
         "named.`id` = w2.`student`), ''),\n"
         "                    `b`, ' ',\n"
@@ -7456,6 +7491,8 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
+        "        RELEASE SAVE",
+        "POINT alchemy_call;\n"
         "    END IF;\n"
         "END",
         NULL},
@@ -8674,7 +8711,7 @@ const alchemy_library gradebook_library = {
                 NULL},
         },
     .data_digest = "7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3",
-    .routine_meaning = "aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726",
+    .routine_meaning = "94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483",
     .sqlite_routine_meaning = "e1be387eeb3e97b3b7287ec6adb4b3bf8b1004104ec542d8fd00c15ebbc8b4d8",
     .has_weak_calls = {false, true, true},
     .check_count = 7,

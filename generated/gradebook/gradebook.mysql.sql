@@ -94,6 +94,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -111,7 +112,7 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
@@ -159,6 +160,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -173,7 +175,7 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     FOR UPDATE;
@@ -222,6 +224,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -239,7 +242,7 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
@@ -287,6 +290,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -301,7 +305,7 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     FOR UPDATE;
@@ -350,6 +354,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -367,7 +372,7 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
@@ -415,6 +420,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -429,7 +435,7 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     FOR UPDATE;
@@ -478,6 +484,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -495,7 +502,7 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
@@ -543,6 +550,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -557,7 +565,7 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     FOR UPDATE;
@@ -603,6 +611,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -620,7 +629,7 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
@@ -677,6 +686,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -694,7 +704,7 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
@@ -755,6 +765,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -772,7 +783,7 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
@@ -915,6 +926,7 @@ BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -932,7 +944,7 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
         AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
     LOCK IN SHARE MODE;
@@ -1056,8 +1068,8 @@ END//
 
 -- The routines from here on are for the C library alone.
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_createstudent`//
-CREATE PROCEDURE `alchemy_aab7c183_createstudent`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_createstudent`//
+CREATE PROCEDURE `alchemy_94a9eb2f_createstudent`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                            alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1069,6 +1081,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1084,7 +1097,7 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
@@ -1126,11 +1139,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_deletestudent`//
-CREATE PROCEDURE `alchemy_aab7c183_deletestudent`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_deletestudent`//
+CREATE PROCEDURE `alchemy_94a9eb2f_deletestudent`(`atom` BIGINT, alchemy_nesting BIGINT,
                                            alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1141,6 +1155,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1153,7 +1168,7 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         FOR UPDATE;
@@ -1204,11 +1219,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_createsubmission`//
-CREATE PROCEDURE `alchemy_aab7c183_createsubmission`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_createsubmission`//
+CREATE PROCEDURE `alchemy_94a9eb2f_createsubmission`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                               alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1220,6 +1236,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1235,7 +1252,7 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
@@ -1277,11 +1294,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_deletesubmission`//
-CREATE PROCEDURE `alchemy_aab7c183_deletesubmission`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_deletesubmission`//
+CREATE PROCEDURE `alchemy_94a9eb2f_deletesubmission`(`atom` BIGINT, alchemy_nesting BIGINT,
                                               alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1292,6 +1310,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1304,7 +1323,7 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         FOR UPDATE;
@@ -1355,11 +1374,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_creategrade`//
-CREATE PROCEDURE `alchemy_aab7c183_creategrade`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_creategrade`//
+CREATE PROCEDURE `alchemy_94a9eb2f_creategrade`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                          alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1371,6 +1391,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1386,7 +1407,7 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
@@ -1428,11 +1449,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_deletegrade`//
-CREATE PROCEDURE `alchemy_aab7c183_deletegrade`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_deletegrade`//
+CREATE PROCEDURE `alchemy_94a9eb2f_deletegrade`(`atom` BIGINT, alchemy_nesting BIGINT,
                                          alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1443,6 +1465,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1455,7 +1478,7 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         FOR UPDATE;
@@ -1506,11 +1529,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_createcourse`//
-CREATE PROCEDURE `alchemy_aab7c183_createcourse`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_createcourse`//
+CREATE PROCEDURE `alchemy_94a9eb2f_createcourse`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                           alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1522,6 +1546,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1537,7 +1562,7 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
@@ -1579,11 +1604,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_deletecourse`//
-CREATE PROCEDURE `alchemy_aab7c183_deletecourse`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_deletecourse`//
+CREATE PROCEDURE `alchemy_94a9eb2f_deletecourse`(`atom` BIGINT, alchemy_nesting BIGINT,
                                           alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1594,6 +1620,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1606,7 +1633,7 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         FOR UPDATE;
@@ -1691,11 +1718,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_enroll`//
-CREATE PROCEDURE `alchemy_aab7c183_enroll`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_enroll`//
+CREATE PROCEDURE `alchemy_94a9eb2f_enroll`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
                                     alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1706,6 +1734,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1721,7 +1750,7 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
@@ -1824,11 +1853,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_drop`//
-CREATE PROCEDURE `alchemy_aab7c183_drop`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_drop`//
+CREATE PROCEDURE `alchemy_94a9eb2f_drop`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
                                   alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1839,6 +1869,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1854,7 +1885,7 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
@@ -1945,11 +1976,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_submitforpair`//
-CREATE PROCEDURE `alchemy_aab7c183_submitforpair`(`c` BIGINT, `s1` BIGINT, `s2` BIGINT, `b` BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_submitforpair`//
+CREATE PROCEDURE `alchemy_94a9eb2f_submitforpair`(`c` BIGINT, `s1` BIGINT, `s2` BIGINT, `b` BIGINT,
                                            alchemy_nesting BIGINT, alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1962,6 +1994,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -1977,7 +2010,7 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
@@ -2162,11 +2195,12 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_aab7c183_assigngrade`//
-CREATE PROCEDURE `alchemy_aab7c183_assigngrade`(`c` BIGINT, `s` BIGINT, `b` BIGINT, `g` BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_assigngrade`//
+CREATE PROCEDURE `alchemy_94a9eb2f_assigngrade`(`c` BIGINT, `s` BIGINT, `b` BIGINT, `g` BIGINT,
                                          alchemy_nesting BIGINT, alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -2180,6 +2214,7 @@ whole: BEGIN
             ROLLBACK AND NO CHAIN NO RELEASE;
         ELSE
             ROLLBACK TO SAVEPOINT alchemy_call;
+            RELEASE SAVEPOINT alchemy_call;
         END IF;
         RESIGNAL;
     END;
@@ -2195,7 +2230,7 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
             AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
             AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
         LOCK IN SHARE MODE;
@@ -2417,6 +2452,7 @@ whole: BEGIN
         ROLLBACK AND NO CHAIN NO RELEASE;
     ELSE
         ROLLBACK TO SAVEPOINT alchemy_call;
+        RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
 DELIMITER ;
@@ -2446,5 +2482,5 @@ WHERE NOT EXISTS (SELECT 1 FROM `alchemy`)
   AND NOT EXISTS (SELECT 1 FROM `course_roster`)
   AND NOT EXISTS (SELECT 1 FROM `course_work`)
   AND NOT EXISTS (SELECT 1 FROM `course_gradebook`);
-UPDATE `alchemy` SET routine_digest = 'aab7c183d169722fcd5af75c94600eab0cd8a34cef1831844550ff9afe088726'
+UPDATE `alchemy` SET routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
 WHERE data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3';

@@ -157,6 +157,9 @@ static alchemy_status make_call(Side *side, size_t index, uint64_t seed)
     alchemy_set_tracking(side->db, next_random(&seed, 8) == 0);
     for (size_t i = 0; i < routine->param_count; i++)
         arguments[i] = random_argument(side, &routine->params[i], &seed, values[i]);
+    bool in_block = next_random(&seed, 8) == 0;
+    if (in_block)
+        require(side, alchemy_begin(side->db));
     alchemy_status status = alchemy_call(side->db, routine, name, arguments);
     if (status != ALCHEMY_OK)
         printf("  %s\n", alchemy_message(side->db));
@@ -167,6 +170,11 @@ static alchemy_status make_call(Side *side, size_t index, uint64_t seed)
         note_number(side, (int64_t)result->count);
         for (size_t at = 0; at < result->count * result->arity; at++)
             note_value(side, result->values[at].sig, &result->values[at]);
+    }
+    /* A deferred fact may refuse the commit. */
+    if (in_block) {
+        note_number(side, alchemy_commit(side->db));
+        note_state(side);
     }
     return status;
 }

@@ -238,6 +238,19 @@ static void a_call_after_a_late_refusal_is_made_once(Fixture *fixture)
     assert_tuples(fixture, db, "stock", "pen->6 7 ink:->5");
 }
 
+/* MariaDB runs no handler for such an error, so the procedure undoes nothing itself. */
+static void a_failed_update_of_a_join_is_undone(Fixture *fixture)
+{
+    alchemy_db *db = stock_up(open_library(fixture, &market_library));
+    assert_ok(db, CALL(db, "Pick", "ann", "pen"));
+    const char *before = state_of(fixture, db);
+    assert_status(db, call_by_id(db, "Hand", 99), ALCHEMY_INVALID);
+    assert_ok(db, alchemy_begin(db));
+    assert_status(db, call_by_id(db, "Hand", 99), ALCHEMY_INVALID);
+    assert_ok(db, alchemy_commit(db));
+    assert_string_equal(state_of(fixture, db), before);
+}
+
 static void a_procedure_of_the_user_is_kept(Fixture *fixture)
 {
     Native *native = native_open(fixture);
@@ -259,6 +272,7 @@ const Test direct_tests[] = {
     TEST(an_unknown_atom_comes_before_a_precondition, ON_THREE),
     TEST(a_choice_is_left_to_the_search, ON_THREE),
     TEST(a_call_after_a_late_refusal_is_made_once, ON_THREE),
+    TEST(a_failed_update_of_a_join_is_undone, ON_THREE),
     TEST(a_procedure_of_the_user_is_kept, ON_SERVERS),
     {0},
 };

@@ -189,7 +189,8 @@ static void write_either(Listing *listing, const char *alone, const char *nested
 
 static void write_undo(Listing *listing)
 {
-    write_either(listing, ROLLBACK, "ROLLBACK TO SAVEPOINT alchemy_call;");
+    write_either(listing, ROLLBACK,
+                 "ROLLBACK TO SAVEPOINT alchemy_call;\n    RELEASE SAVEPOINT alchemy_call;");
 }
 
 /* 1305: a deadlock has taken the savepoint with it. */

@@ -213,7 +213,8 @@ alchemy_status alchemy_call_postgres(Attempt *attempt)
 
 /* ---- MySQL ---- */
 
-/* The procedure starts and ends its own transaction or savepoint. */
+/* The procedure starts and ends its own transaction or savepoint. But no handler runs in one that
+ * is killed, nor on MariaDB for an error in an UPDATE of several tables. */
 alchemy_status alchemy_call_mysql(Attempt *attempt)
 {
     alchemy_db *db = attempt->db;
@@ -223,12 +224,14 @@ alchemy_status alchemy_call_mysql(Attempt *attempt)
     bool in_transaction = alchemy_activity(db) == ACTIVITY_TRANSACTION;
     TRY(prepare_call(attempt, false, &call));
     alchemy_status status = alchemy_run(db, &call, 1);
-    /* No handler runs in a procedure that is killed. */
     if (status != ALCHEMY_OK && attempt->nesting == ALCHEMY_ALONE)
         alchemy_finish(db, ACCESS_WRITE, status);
     else if (status != ALCHEMY_OK &&
              ((in_transaction && alchemy_activity(db) != ACTIVITY_TRANSACTION) ||
               db->fault == FAULT_COLLISION || (db->fault == FAULT_CANCELLED && attempt->writes)))
         return alchemy_abandon(db, status);
+    else if (status != ALCHEMY_OK &&
+             alchemy_command_quietly(db, "ROLLBACK TO SAVEPOINT " CALL_SAVEPOINT))
+        alchemy_command_quietly(db, "RELEASE SAVEPOINT " CALL_SAVEPOINT);
     return conclude(attempt, status);
 }

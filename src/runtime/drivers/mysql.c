@@ -321,9 +321,10 @@ static Fault run(Link *link, const Statement *statements, size_t count)
     Fault fault = FAULT_NONE;
     for (size_t i = 0; fault == FAULT_NONE && i < count; i++)
         fault = run_one(link, &statements[i]);
-    /* An error does not say whether it ended the transaction; the next answer does. */
+    /* An error does not say whether it ended the transaction; the next answer does. Connector/C
+     * does not read that from the answer to a ping. */
     link->round_trips += fault != FAULT_NONE;
-    if (fault != FAULT_NONE && fault != FAULT_LOST && mysql_ping(link->handle) != 0 &&
+    if (fault != FAULT_NONE && fault != FAULT_LOST && mysql_query(link->handle, "DO 0") != 0 &&
         classify(mysql_errno(link->handle), "") == FAULT_LOST)
         return connection_fault(link);
     return fault;

@@ -20,7 +20,7 @@ pred serve[n: Int] {
 // The set depends on a row that the call updates afterwards.
 pred forgive[p: Payer] {
   p.owed > 0
-  let first = { j: Waiting | j.payer.owed = max[Waiting.payer.owed] } {
+  let first = { j: Waiting | j.rank >= j.payer.owed and j.rank = min[(Waiting & desk.(j.desk)).rank] } {
     stamp' = stamp ++ first -> 0
     Waiting' = Waiting - first
   }

@@ -1,7 +1,7 @@
 // Every kind of statement that a direct plan has, and every kind of argument.
 
 abstract sig Person {}
-sig Buyer extends Person { var note: lone String, var cart: set Item }
+sig Buyer extends Person { var note: lone String, var cart: set Item, var helps: set Clerk }
 sig Clerk extends Person {}
 sig Item { var stock: one Int, var tags: set String, var keeper: lone Clerk }
 var sig Order { var buyer: one Buyer }
@@ -26,6 +26,12 @@ pred Move[from, to: Item, n: Int] {
 pred Double[b: Buyer] {
   all i: b.cart | i.stock' = mul[i.stock, 2]
   all i: Item - b.cart | i.stock' = i.stock
+}
+// Only a foreign key refuses an unknown clerk, in an UPDATE of several tables that comes second.
+pred Hand[b: Buyer, c: Clerk] {
+  note' = note ++ b -> "handed"
+  keeper' = keeper ++ b.cart -> c
+  helps' = helps - b -> c
 }
 pred Keep[i: Item] { some c: Clerk | no keeper.c and keeper' = keeper ++ i -> c }
 pred Place[b: Buyer] {
