@@ -225,8 +225,9 @@ static const char *define_grounded(const Closure *closure)
 
 /* ---- The paths ---- */
 
-/* The condition that `column` is a start that the query can ask for, or NULL if any is. */
-static const char *seed_sql(const Closure *closure, const char *column)
+/* The condition in `block` that `column` is a start that the query can ask for, or NULL if any is.
+ */
+static const char *seed_sql(const Closure *closure, Block *block, const char *column)
 {
     Pool *pool = closure->pool;
     Term *start = closure->start;
@@ -244,8 +245,13 @@ static const char *seed_sql(const Closure *closure, const char *column)
     Formula *equation = formula_compare(pool, COMPARE_EQUAL, term_variable(pool, seed), start);
     List *wanted = list_new(pool);
     list_add(wanted, seed);
-    const char *select =
-        bindings_sql(closure->translator, NULL, formula_and(pool, context, equation), wanted);
+    context = formula_and(pool, context, equation);
+    if (closure->translator->spelling->seeds_joined) {
+        const char *seeds = distinct_bindings_sql(closure->translator, context, wanted);
+        return pool_printf(pool, "%s = %s.c1", column,
+                           block_join(block, parenthesized(pool, seeds), "seeds")->alias);
+    }
+    const char *select = bindings_sql(closure->translator, NULL, context, wanted);
     return pool_printf(pool, "%s IN (SELECT seeds.c1 FROM %s seeds)", column,
                        parenthesized(pool, select));
 }
@@ -271,7 +277,7 @@ static const char *first_edges(const Closure *closure)
     if (closure->mixed)
         block_require(block, NULL,
                       pool_printf(pool, "%s_sort = %d", source, closure->start->sort->index));
-    const char *seed = seed_sql(closure, value);
+    const char *seed = seed_sql(closure, block, value);
     if (seed)
         block_require(block, NULL, seed);
     if (closure->grounded)

@@ -66,7 +66,8 @@ const Spelling *spelling_of(DialectKind dialect)
              .inlined = "",
              .outer_anti_joins = true,
              .planned_joins = 7,
-             .closures_apart = true},
+             .closures_apart = true,
+             .seeds_joined = true},
     };
     return &spellings[dialect];
 }

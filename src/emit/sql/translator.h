@@ -38,6 +38,8 @@ typedef struct {
     /* Each closure has a WITH of its own. The memory that MariaDB takes for one WITH grows
      * exponentially with its recursive tables: a dozen take gigabytes. */
     bool closures_apart;
+    /* A closure joins its starts. With IN, MariaDB 10.11 can crash as it runs a procedure again. */
+    bool seeds_joined;
 } Spelling;
 
 /* A common table expression. */
