@@ -94,6 +94,27 @@ class Extras(unittest.TestCase):
         self.assertRegex("\n".join(database.sql(f"SHOW GRANTS FOR {user}@localhost")),
                          r"SELECT, UPDATE \(`holder`\) ON \S+`book`")
 
+    def check_routine_privileges(self, database, query, expected):
+        database.report("migrate", LIBRARY.new, *LIBRARY.options)
+        self.assertEqual(database.sql(query), expected)
+        database.run(LIBRARY.new + "fun shelves: set Shelf { Shelf }", "")
+        self.assertEqual(database.sql(query), expected)
+
+    def test_routine_privileges_on_postgres(self):
+        database = filled("postgres", LIBRARY)
+        database.sql("""REVOKE EXECUTE ON FUNCTION createshelf FROM PUBLIC;
+                        GRANT EXECUTE ON FUNCTION createshelf, old_only TO pg_monitor WITH GRANT OPTION""")
+        self.check_routine_privileges(
+            database, "SELECT proacl FROM pg_proc WHERE proname = 'createshelf'",
+            ["{alchemy=X/alchemy,pg_monitor=X*/alchemy}"])
+
+    def test_routine_privileges_on_mysql(self):
+        database = filled("mysql", LIBRARY)
+        user = new_user(database)
+        database.sql(f"GRANT EXECUTE ON PROCEDURE createshelf TO {user}@localhost")
+        self.check_routine_privileges(
+            database, f"SELECT routine_name FROM mysql.procs_priv WHERE user = '{user}'", ["createshelf"])
+
     def test_user_without_triggers_on_mysql(self):
         database = filled("mysql", LIBRARY)
         user = new_user(database)
