@@ -204,6 +204,8 @@ void annotations_attach(Parser *parser)
         bool has_fact = item->kind == ITEM_SIGNATURE && item->body;
         unsigned place = ON(item->kind) | (has_fact ? ON(ITEM_FACT) : 0);
         item->annotations = take(parser, &taken, item->span.start, place);
+        EACH(Name, value, item->kind == ITEM_ENUM ? item->names : NULL)
+            value->annotations = take(parser, &taken, value->span.start, ON(ITEM_ENUM));
         if (item->kind != ITEM_SIGNATURE)
             continue;
         EACH(DeclarationNode, field, item->declarations)

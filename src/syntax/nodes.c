@@ -13,7 +13,7 @@ List *list_of(Parser *parser, const void *first)
 Name *name_new(Parser *parser, const char *text, Span span)
 {
     Name *name = POOL_NEW(parser->pool, Name);
-    *name = (Name){text, span};
+    *name = (Name){text, span, NULL};
     return name;
 }
 

@@ -12,6 +12,7 @@
 typedef struct {
     const char *text;
     Span span;
+    List *annotations; /* of an enum's value */
 } Name;
 
 typedef enum {

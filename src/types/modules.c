@@ -206,7 +206,7 @@ static void open_implied(Loader *loader, Module *into, const char *module, const
                          Signature *argument)
 {
     Span span = argument ? argument->span : (Span){into->source, 0, 0};
-    Name name = {module, span}, alias_name = {alias, span};
+    Name name = {module, span, NULL}, alias_name = {alias, span, NULL};
     Item item = {.kind = ITEM_OPEN, .name = &name, .alias = alias ? &alias_name : NULL};
     List *arguments = list_new(loader->checker->pool);
     if (argument)

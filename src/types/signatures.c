@@ -96,7 +96,7 @@ void declare_enum(Checker *checker, Module *module, const Item *item)
         Signature *value = declare_signature(checker, module, name, item);
         value->quantity = QUANTITY_ONE;
         value->parent = enumeration;
-        value->annotations = NULL;
+        value->annotations = name->annotations;
     }
 }
 
