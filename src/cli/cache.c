@@ -4,11 +4,9 @@
  * cannot be used, the library is built in a temporary folder and removed once it is loaded. */
 #include "cli/cache.h"
 
+#include "cli/c_compiler.h"
 #include "cli/folder.h"
-#include "cli/headers.h"
 
-#include <dlfcn.h>
-#include <errno.h>
 #include <fcntl.h>
 #include <glib/gstdio.h>
 #include <string.h>
@@ -17,43 +15,14 @@
 
 enum {
     KEPT_ENTRIES = 200,
-    ABANDONED_SECONDS = 24 * 60 * 60, /* the age at which a build's folder is surely left over */
-    SHOWN_OUTPUT = 2000               /* bytes of the compiler's complaints */
-};
-
-/* One name for every spec's library, so that loading it needs nothing from the generator. */
-#define LOADED_SYMBOL "alchemy_loaded_library"
-
-/* Optimising would double or triple the wait for the first call, and later ones spend their time
- * in the runtime and the database. -Bsymbolic keeps a spec's names apart from those of the
- * libraries that the command uses. */
-static const char *const compiler_flags[] = {
-    "-std=c11", "-O0", "-w", "-pipe", "-fPIC", "-shared", "-Wl,-Bsymbolic", NULL,
+    ABANDONED_SECONDS = 24 * 60 * 60 /* the age at which a build's folder is surely left over */
 };
 
 struct CacheEntry {
     Pool *pool;
-    List *command;             /* char: the compiler and its flags */
+    CCompiler *compiler;
     const char *folder, *path; /* both NULL if there is no cache */
-    const char *problem;       /* the latest */
 };
-
-/* NULL if there is no such program. */
-static List *compiler_command(Pool *pool, const char *line)
-{
-    g_auto(GStrv) words = NULL;
-    if (!g_shell_parse_argv(line, NULL, &words, NULL))
-        return NULL;
-    g_autofree char *program = g_find_program_in_path(words[0]);
-    if (!program)
-        return NULL;
-    List *command = list_new(pool);
-    for (char **word = words; *word; word++)
-        list_add(command, pool_strdup(pool, *word));
-    for (const char *const *flag = compiler_flags; *flag; flag++)
-        list_add(command, *flag);
-    return command;
-}
 
 static void digest_text(GChecksum *digest, const char *text)
 {
@@ -79,7 +48,7 @@ static const char *entry_name(const CacheEntry *entry, const List *inputs)
     if (!digest_program(digest, OWN_PROGRAM))
         return NULL;
     digest_text(digest, alchemy_version());
-    EACH(const char, word, entry->command) {
+    EACH(const char, word, entry->compiler->command) {
         g_autofree char *program = word[0] == '-' ? NULL : g_find_program_in_path(word);
         digest_text(digest, word);
         digest_program(digest, program);
@@ -102,39 +71,20 @@ static const char *cache_folder(Pool *pool)
 
 CacheEntry *cache_entry(Pool *pool, const List *inputs, const char **problem)
 {
-    const char *given = g_getenv("CC");
-    const char *compiler = given && *given ? given : "cc";
     CacheEntry *entry = POOL_NEW(pool, CacheEntry);
-    *entry = (CacheEntry){.pool = pool, .command = compiler_command(pool, compiler)};
-    if (!entry->command) {
-        *problem = pool_printf(
-            pool, "cannot find the C compiler '%s'; install one, or name it in CC", compiler);
+    *entry = (CacheEntry){.pool = pool, .compiler = c_compiler_find(pool, problem)};
+    if (!entry->compiler)
         return NULL;
-    }
     const char *name = entry_name(entry, inputs);
     entry->folder = name ? cache_folder(pool) : NULL;
     entry->path = entry->folder ? path_join(pool, entry->folder, name) : NULL;
     return entry;
 }
 
-static void unload(void *handle)
-{
-    dlclose(handle);
-}
-
-static const alchemy_library *load(CacheEntry *entry, const char *path)
-{
-    void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    const alchemy_library *const *library =
-        handle ? dlsym(pool_own(entry->pool, handle, unload), LOADED_SYMBOL) : NULL;
-    if (!library)
-        entry->problem = pool_printf(entry->pool, "cannot load the library: %s", dlerror());
-    return library ? *library : NULL;
-}
-
 const alchemy_library *cache_load(CacheEntry *entry)
 {
-    const alchemy_library *library = entry->path ? load(entry, entry->path) : NULL;
+    const alchemy_library *library =
+        entry->path ? c_compiler_load(entry->compiler, entry->path) : NULL;
     if (library)
         utimensat(AT_FDCWD, entry->path, NULL, 0);
     return library;
@@ -177,94 +127,17 @@ static void remove_unused(Pool *pool, const char *folder, const char *suffix)
             g_unlink(kept->path);
 }
 
-/* Writes the library's C and the runtime's headers, and returns the file to compile, or NULL. */
-static const char *write_sources(CacheEntry *entry, const Output *output, const char *folder)
-{
-    Pool *pool = entry->pool;
-    List *sources = list_new(pool), *headers = list_new(pool);
-    EACH(OutputFile, file, output->files)
-        if (g_str_has_suffix(file->name, ".c") || g_str_has_suffix(file->name, ".h"))
-            list_add(sources, file);
-    OutputFile loader = {"alchemy-loader.c",
-                         pool_printf(pool,
-                                     "#include \"%s.c\"\n"
-                                     "const alchemy_library *const " LOADED_SYMBOL " = &%s;\n",
-                                     output->name, output->library_symbol)};
-    list_add(sources, &loader);
-    for (const OutputFile *header = runtime_headers; header->name; header++)
-        list_add(headers, header);
-    entry->problem = folder_write(pool, path_join(pool, folder, "src"), sources);
-    if (!entry->problem)
-        entry->problem = folder_write(pool, path_join(pool, folder, "alchemy"), headers);
-    return entry->problem ? NULL : pool_printf(pool, "%s/src/%s", folder, loader.name);
-}
-
-static bool run_compiler(CacheEntry *entry, const char *folder, const char *source,
-                         const char *target)
-{
-    Pool *pool = entry->pool;
-    List *words = list_copy(pool, entry->command);
-    const char *rest[] = {"-I", folder, "-o", target, source, NULL};
-    for (size_t i = 0; i < G_N_ELEMENTS(rest); i++)
-        list_add(words, rest[i]);
-
-    g_autofree char *complaints = NULL;
-    g_autoptr(GError) error = NULL;
-    int status = 0;
-    if (g_spawn_sync(NULL, (char **)words->pdata, NULL,
-                     G_SPAWN_SEARCH_PATH | G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL,
-                     &complaints, &status, &error) &&
-        g_spawn_check_wait_status(status, &error))
-        return true;
-    entry->problem = pool_printf(
-        pool, "the C compiler '%s' failed: %.*s", (char *)list_at(words, 0), SHOWN_OUTPUT,
-        complaints && *complaints ? g_strchomp(complaints) : error->message);
-    return false;
-}
-
-/* Flushed first, since loading a file that a power cut left short would crash. */
-static void keep(const char *built, const char *path)
-{
-    int descriptor = open(built, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return;
-    if (fsync(descriptor) == 0)
-        g_rename(built, path);
-    close(descriptor);
-}
-
-/* Builds and loads the library in a new folder under `parent`, and keeps it at `path` if that is
- * not NULL. */
-static const alchemy_library *build_in(CacheEntry *entry, const Output *output, const char *parent,
-                                       const char *path)
-{
-    Pool *pool = entry->pool;
-    g_autofree char *folder = g_build_filename(parent, "alchemy-XXXXXX", NULL);
-    if (!g_mkdtemp(folder)) {
-        entry->problem = pool_printf(pool, "cannot compile in %s: %s", parent, g_strerror(errno));
-        return NULL;
-    }
-    const char *built = path_join(pool, folder, "library.so");
-    const char *source = write_sources(entry, output, folder);
-    const alchemy_library *library =
-        source && run_compiler(entry, folder, source, built) ? load(entry, built) : NULL;
-    if (library && path)
-        keep(built, path);
-    folder_remove(folder);
-    return library;
-}
-
 const alchemy_library *cache_fill(CacheEntry *entry, const Output *output, const char **problem)
 {
     const alchemy_library *library = NULL;
     if (entry->folder) {
         remove_unused(entry->pool, entry->folder, ".so");
-        library = build_in(entry, output, entry->folder, entry->path);
+        library = c_compiler_build(entry->compiler, output, entry->folder, entry->path);
     }
     /* The cache may be read-only, full, or mounted so that nothing in it runs. */
     if (!library)
-        library = build_in(entry, output, g_get_tmp_dir(), NULL);
-    *problem = entry->problem;
+        library = c_compiler_build(entry->compiler, output, g_get_tmp_dir(), NULL);
+    *problem = entry->compiler->problem;
     return library;
 }
 

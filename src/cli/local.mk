@@ -5,6 +5,7 @@ SCRIPT_PARSER_SOURCES = \
 bin_PROGRAMS += alchemy
 alchemy_SOURCES = \
 	src/cli/audit.c \
+	src/cli/c_compiler.c src/cli/c_compiler.h \
 	src/cli/cache.c src/cli/cache.h \
 	src/cli/check.c \
 	src/cli/command.h src/cli/command_line.c \

@@ -4,7 +4,7 @@ tests_interleave_interleave_SOURCES = \
 	tests/interleave/interleave.c \
 	tests/interleave/scenes.c tests/interleave/scenes.h \
 	src/cli/cache.c src/cli/compilation.c src/cli/folder.c src/cli/proofs.c src/cli/report.c \
-	src/cli/syntax.c
+	src/cli/c_compiler.c src/cli/syntax.c
 nodist_tests_interleave_interleave_SOURCES = src/cli/headers.c
 tests_interleave_interleave_CPPFLAGS = $(alchemy_CPPFLAGS)
 tests_interleave_interleave_LDFLAGS = $(alchemy_LDFLAGS)

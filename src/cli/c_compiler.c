@@ -1,0 +1,147 @@
+/* Runs the C compiler on a generated library, in a private folder, and loads what it makes. */
+#include "cli/c_compiler.h"
+
+#include "cli/folder.h"
+#include "cli/headers.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <glib/gstdio.h>
+#include <unistd.h>
+
+enum {
+    SHOWN_OUTPUT = 2000 /* bytes of the compiler's complaints */
+};
+
+/* One name for every spec's library, so that loading it needs nothing from the generator. */
+#define LOADED_SYMBOL "alchemy_loaded_library"
+
+/* Optimising would double or triple the wait for the first call, and later ones spend their time
+ * in the runtime and the database. -Bsymbolic keeps a spec's names apart from those of the
+ * libraries that the command uses. */
+static const char *const compiler_flags[] = {
+    "-std=c11", "-O0", "-w", "-pipe", "-fPIC", "-shared", "-Wl,-Bsymbolic", NULL,
+};
+
+/* NULL if there is no such program. */
+static List *compiler_command(Pool *pool, const char *line)
+{
+    g_auto(GStrv) words = NULL;
+    if (!g_shell_parse_argv(line, NULL, &words, NULL))
+        return NULL;
+    g_autofree char *program = g_find_program_in_path(words[0]);
+    if (!program)
+        return NULL;
+    List *command = list_new(pool);
+    for (char **word = words; *word; word++)
+        list_add(command, pool_strdup(pool, *word));
+    for (const char *const *flag = compiler_flags; *flag; flag++)
+        list_add(command, *flag);
+    return command;
+}
+
+CCompiler *c_compiler_find(Pool *pool, const char **problem)
+{
+    const char *given = g_getenv("CC");
+    const char *line = given && *given ? given : "cc";
+    CCompiler *compiler = POOL_NEW(pool, CCompiler);
+    *compiler = (CCompiler){.pool = pool, .command = compiler_command(pool, line)};
+    if (compiler->command)
+        return compiler;
+    *problem =
+        pool_printf(pool, "cannot find the C compiler '%s'; install one, or name it in CC", line);
+    return NULL;
+}
+
+static void unload(void *handle)
+{
+    dlclose(handle);
+}
+
+const alchemy_library *c_compiler_load(CCompiler *compiler, const char *path)
+{
+    void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    const alchemy_library *const *library =
+        handle ? dlsym(pool_own(compiler->pool, handle, unload), LOADED_SYMBOL) : NULL;
+    if (!library)
+        compiler->problem = pool_printf(compiler->pool, "cannot load the library: %s", dlerror());
+    return library ? *library : NULL;
+}
+
+/* Writes the library's C and the runtime's headers, and returns the file to compile, or NULL. */
+static const char *write_sources(CCompiler *compiler, const Output *output, const char *folder)
+{
+    Pool *pool = compiler->pool;
+    List *sources = list_new(pool), *headers = list_new(pool);
+    EACH(OutputFile, file, output->files)
+        if (g_str_has_suffix(file->name, ".c") || g_str_has_suffix(file->name, ".h"))
+            list_add(sources, file);
+    OutputFile loader = {"alchemy-loader.c",
+                         pool_printf(pool,
+                                     "#include \"%s.c\"\n"
+                                     "const alchemy_library *const " LOADED_SYMBOL " = &%s;\n",
+                                     output->name, output->library_symbol)};
+    list_add(sources, &loader);
+    for (const OutputFile *header = runtime_headers; header->name; header++)
+        list_add(headers, header);
+    compiler->problem = folder_write(pool, path_join(pool, folder, "src"), sources);
+    if (!compiler->problem)
+        compiler->problem = folder_write(pool, path_join(pool, folder, "alchemy"), headers);
+    return compiler->problem ? NULL : pool_printf(pool, "%s/src/%s", folder, loader.name);
+}
+
+static bool run_compiler(CCompiler *compiler, const char *folder, const char *source,
+                         const char *target)
+{
+    Pool *pool = compiler->pool;
+    List *words = list_copy(pool, compiler->command);
+    const char *rest[] = {"-I", folder, "-o", target, source, NULL};
+    for (size_t i = 0; i < G_N_ELEMENTS(rest); i++)
+        list_add(words, rest[i]);
+
+    g_autofree char *complaints = NULL;
+    g_autoptr(GError) error = NULL;
+    int status = 0;
+    if (g_spawn_sync(NULL, (char **)words->pdata, NULL,
+                     G_SPAWN_SEARCH_PATH | G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL,
+                     &complaints, &status, &error) &&
+        g_spawn_check_wait_status(status, &error))
+        return true;
+    compiler->problem = pool_printf(
+        pool, "the C compiler '%s' failed: %.*s", (char *)list_at(words, 0), SHOWN_OUTPUT,
+        complaints && *complaints ? g_strchomp(complaints) : error->message);
+    return false;
+}
+
+/* Flushed first, since loading a file that a power cut left short would crash. */
+static void keep(const char *built, const char *path)
+{
+    int descriptor = open(built, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return;
+    if (fsync(descriptor) == 0)
+        g_rename(built, path);
+    close(descriptor);
+}
+
+const alchemy_library *c_compiler_build(CCompiler *compiler, const Output *output,
+                                        const char *parent, const char *path)
+{
+    Pool *pool = compiler->pool;
+    g_autofree char *folder = g_build_filename(parent, "alchemy-XXXXXX", NULL);
+    if (!g_mkdtemp(folder)) {
+        compiler->problem =
+            pool_printf(pool, "cannot compile in %s: %s", parent, g_strerror(errno));
+        return NULL;
+    }
+    const char *built = path_join(pool, folder, "library.so");
+    const char *source = write_sources(compiler, output, folder);
+    const alchemy_library *library = source && run_compiler(compiler, folder, source, built)
+                                         ? c_compiler_load(compiler, built)
+                                         : NULL;
+    if (library && path)
+        keep(built, path);
+    folder_remove(folder);
+    return library;
+}
