@@ -73,8 +73,9 @@ alchemy_status alchemy_match_record(alchemy_db *db, const Record *record, alchem
     if (!record->same_data)
         return alchemy_fail(db, status,
                             "the database was made for another spec: its signatures, fields or "
-                            "constraints differ from those of %s. Run `alchemy migrate` to bring "
-                            "the data to this spec, or use --prefix to keep both",
+                            "constraints differ from those of %s. If this spec is the older one, "
+                            "rebuild with the newer; else run `alchemy migrate`, or use --prefix "
+                            "to keep both",
                             spec);
     if (!record->ready)
         return alchemy_fail(db, status,
