@@ -13,8 +13,9 @@ DRIVER ?= sqlite
 
 client_sqlite = $(shell pkg-config --libs sqlite3 2>/dev/null || echo -lsqlite3)
 client_postgres = $(shell pkg-config --libs libpq 2>/dev/null || echo -lpq)
-client_mysql = $(shell pkg-config --libs libmariadb 2>/dev/null || \
-                       pkg-config --libs mysqlclient 2>/dev/null || echo -lmysqlclient)
+# The driver works only with the client library that it was compiled for.
+client_mysql = $(or $(ALCHEMY_MYSQL_LIBS),$(shell pkg-config --libs libmariadb 2>/dev/null || \
+                    pkg-config --libs mysqlclient 2>/dev/null || echo -lmysqlclient))
 
 compile = $(CC) -std=c11 -Wall -Wextra -Wpedantic $(ALCHEMY_CPPFLAGS) $(CPPFLAGS) $(CFLAGS)
 libraries = $(ALCHEMY_LDFLAGS) -Wl,-Bstatic $(DRIVER:%=-lalchemy-%) -lalchemy -Wl,-Bdynamic \

@@ -16,6 +16,7 @@ static void locate_runtime(Pool *pool, EmitOptions *options)
     g_autofree char *command = g_file_read_link(OWN_PROGRAM, NULL);
     g_autofree char *folder = command ? g_path_get_dirname(command) : NULL;
     g_autofree char *prefix = folder ? g_path_get_dirname(folder) : NULL;
+    options->mysql_libs = MYSQL_CLIENT_LIBS;
     if (folder && g_file_test(path_join(pool, folder, "libalchemy.a"), G_FILE_TEST_EXISTS)) {
         options->library_dir = pool_strdup(pool, folder);
         options->include_dir =

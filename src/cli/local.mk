@@ -52,8 +52,9 @@ nodist_alchemy_SOURCES = src/cli/headers.c
 # SOURCE_INCLUDE_DIR is relative to the build folder, if configure was called by a relative path.
 LOCATION_FLAGS = -DSOURCE_INCLUDE_DIR='"$(srcdir)/src/runtime/include"' \
 	-DINSTALLED_INCLUDE_DIR='"$(includedir)"' -DINSTALLED_LIBRARY_DIR='"$(libdir)"'
-alchemy_CPPFLAGS = $(AM_CPPFLAGS) $(EDIT_CFLAGS) $(LOCATION_FLAGS)
-LINT_FLAGS += $(LOCATION_FLAGS) -DPACKAGE_VERSION='"$(PACKAGE_VERSION)"'
+alchemy_CPPFLAGS = $(AM_CPPFLAGS) $(EDIT_CFLAGS) $(LOCATION_FLAGS) \
+	-DMYSQL_CLIENT_LIBS='"$(MYSQL_LIBS)"'
+LINT_FLAGS += $(LOCATION_FLAGS) -DPACKAGE_VERSION='"$(PACKAGE_VERSION)"' -DMYSQL_CLIENT_LIBS='""'
 
 # All of libalchemy, since a loaded library calls parts of it that the command does not.
 COMMAND_DRIVERS = $(DRIVERS:%=libalchemy-%.a)

@@ -136,6 +136,7 @@ static void add_makefiles(Output *output, EmitOptions options)
     const Substitution values[] = {{"@NAME@", output->name},
                                    {"@CPPFLAGS@", folder_flag(pool, "-I", options.include_dir)},
                                    {"@LDFLAGS@", folder_flag(pool, "-L", options.library_dir)},
+                                   {"@MYSQL_LIBS@", options.mysql_libs ? options.mysql_libs : ""},
                                    {NULL, NULL}};
     add_file(output, "Makefile", template_fill(pool, TEMPLATE_MAKEFILE, values));
     if (options.include_dir || options.library_dir)

@@ -14,6 +14,7 @@ typedef struct {
      * both, there is no EMIT_LOCATION_FILE. */
     const char *include_dir;
     const char *library_dir;
+    const char *mysql_libs; /* the linker's flags for the MySQL driver's client library, or NULL */
 } EmitOptions;
 
 typedef struct {

@@ -61,8 +61,9 @@ static long make_calls(alchemy_db *db)
 /* The exchanges that the calls take, as the server counts them or as libpq sees them. */
 static long count_exchanges(Fixture *fixture, Native *native, alchemy_db *db)
 {
-    static const char questions[] = "SELECT variable_value FROM information_schema.session_status "
-                                    "WHERE variable_name = 'Questions'";
+    static const char questions[] =
+        "SELECT variable_value FROM /*M! information_schema.session_status */ "
+        "/*!80000 performance_schema.session_status */ WHERE variable_name = 'Questions'";
     if (fixture->target == ON_MYSQL) {
         long before = native_number(native, questions);
         make_calls(db);

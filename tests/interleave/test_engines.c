@@ -151,11 +151,12 @@ static const Case cases[] = {
      "m",
      {"B " MY_RC BUMP(1) " => ok", "A " MY_RR "SELECT n INTO @n FROM t WHERE id = 1;SELECT @n => 0",
       "A SET @n = (" READ(1) ") => waits", "B COMMIT => ok", "A => ok", "A SELECT @n => 1"}},
+    /* SET TRANSACTION is refused inside a transaction. */
     {"a deadlock rolls back the whole transaction",
      "m",
      {"A " MY_RC "INSERT INTO t VALUES (3, 0), (4, 0), (5, 0), (6, 0);" BUMP(1) " => ok",
       "B " MY_RC BUMP(2) " => ok", "A " BUMP(2) " => waits", "B " BUMP(1) " => collides", "A => ok",
-      "B SELECT @@in_transaction => 0", "A " READ(2) " => 1"}},
+      "B SET TRANSACTION READ WRITE => ok", "A " READ(2) " => 1"}},
     {"locking a row that does not exist excludes nobody",
      "m",
      {"A " MY_RC READ(3) " FOR UPDATE => ok",

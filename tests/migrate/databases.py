@@ -37,7 +37,7 @@ SCHEMAS = {
             referenced_column_name FROM information_schema.key_column_usage
             WHERE table_schema = DATABASE();
         SELECT table_name, constraint_name, check_clause FROM information_schema.check_constraints
-            WHERE constraint_schema = DATABASE();
+            NATURAL JOIN information_schema.table_constraints WHERE constraint_schema = DATABASE();
         SELECT trigger_name FROM information_schema.triggers WHERE trigger_schema = DATABASE();
         SELECT routine_name, md5(routine_definition) FROM information_schema.routines
             WHERE routine_schema = DATABASE()""",

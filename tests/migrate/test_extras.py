@@ -119,6 +119,7 @@ class Extras(unittest.TestCase):
         database = filled("mysql", LIBRARY)
         user = new_user(database)
         database.sql(f"""GRANT ALL ON {user}.* TO {user}@localhost;
+                         /*!80000 GRANT SYSTEM_USER ON *.* TO {user}@localhost */;
                          REVOKE TRIGGER ON {user}.* FROM {user}@localhost""")
         database.url = database.url.replace("root@", f"{user}@")
         before = database.schema()
