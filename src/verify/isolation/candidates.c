@@ -30,6 +30,21 @@ static bool is_fixed_link(const Layout *layout, const Part *part)
            layout_place(layout, part)->kind == STORED_AS_COLUMN;
 }
 
+static void note_part(const Formula *member, Polarity polarity, void *parts)
+{
+    (void)polarity;
+    list_add_new(parts, member->part);
+}
+
+static bool is_in_a_fact(const Subject *subject, const Part *part)
+{
+    List *parts = list_new(subject->layout->model->pool);
+    EACH(Rule, rule, subject->program->rules)
+        if (rule->clause->constraint && rule->clause->constraint->kind == CONSTRAINT_FACT)
+            formula_visit(rule->violation, POLARITY_BOTH, note_part, parts);
+    return list_has(parts, part);
+}
+
 static void follow_links(Subject *subject, Candidate *owner)
 {
     Pool *pool = subject->layout->model->pool;
@@ -43,6 +58,7 @@ static void follow_links(Subject *subject, Candidate *owner)
         next->owner = owner;
         next->field = part;
         next->depth = owner->depth + 1;
+        next->unrelated = !subject->reads[part->index] && !is_in_a_fact(subject, part);
         EACH(DirectStep, step, owner->atom ? subject->direct->steps : NULL)
             if (step->kind == DIRECT_FIELD && step->part == part &&
                 term_same(step->term, owner->atom))

@@ -124,6 +124,7 @@ static bool try_hold(Joint *joint, Setting *setting, int candidate, Hold hold)
 
 typedef enum {
     /* The order in which guards are given up. One sigs and distant atoms are shared by many calls.
+     * So may an atom be that has nothing to do with the call.
      * An argument goes before what it leads to, since one guard there often does for two. A row
      * that is written is locked anyway. */
     RANK_GLOBAL,
@@ -140,7 +141,9 @@ static Rank rank_of(const Candidate *candidate)
         return RANK_WRITTEN;
     if (!candidate->argument)
         return RANK_GLOBAL;
-    return candidate->depth > 1 ? RANK_DISTANT : candidate->depth ? RANK_NEAR : RANK_ARGUMENT;
+    if (candidate->depth == 0)
+        return RANK_ARGUMENT;
+    return candidate->depth > 1 || candidate->unrelated ? RANK_DISTANT : RANK_NEAR;
 }
 
 static void give_up_guards(Joint *joint, Setting *setting, Rank rank)

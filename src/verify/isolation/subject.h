@@ -18,6 +18,7 @@ typedef struct Candidate {
     struct Candidate *owner;   /* with `field`, its last step; NULL at the start */
     Part *field;
     int depth;
+    bool unrelated; /* neither the plan nor a fact reads `field` */
     const Sig *sig;
     Term *atom; /* as the plan has it; NULL if the plan does not read it */
     const Table *table;
