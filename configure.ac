@@ -20,7 +20,7 @@ PKG_CHECK_MODULES([Z3], [z3])
 PKG_CHECK_MODULES([EDIT], [libedit])
 PKG_CHECK_MODULES([XML], [libxml-2.0])
 AC_CHECK_LIB([csv], [csv_parse], [AC_SUBST([CSV_LIBS], [-lcsv])], [AC_MSG_ERROR([libcsv is needed])])
-PKG_CHECK_MODULES([SQLITE], [sqlite3])
+PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.39])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
 
 AC_SUBST([DRIVERS], [sqlite])

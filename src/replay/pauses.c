@@ -168,12 +168,6 @@ const char *paused_procedure_sql(const StoredCalls *calls, const StoredCall *cal
     Pause before_commit = {footprint_of_all(pauses), .commits = true};
     if (!call->form->is_query)
         list_add(body->instructions, pause_for(body, before_commit, pauses));
-    GString *sql =
-        g_string_append(pool_string(pool), dialect == DIALECT_POSTGRES ? postgres_function(body)
-                                                                       : mysql_procedure(body));
-    g_string_replace(sql, DIGEST_MARK, calls->digest, 0);
-    g_string_replace(sql, SHORT_DIGEST_MARK, pool_printf(pool, "%.*s", SHORT_DIGEST, calls->digest),
-                     0);
-    g_string_replace(sql, DATA_DIGEST_MARK, calls->data_digest, 0);
-    return sql->str;
+    return with_digests(calls, dialect == DIALECT_POSTGRES ? postgres_function(body)
+                                                           : mysql_procedure(body));
 }

@@ -28,6 +28,8 @@ static void copy_library(Scratch *scratch, const alchemy_library *library)
         if (routines[i].direct) {
             scratch->directs[i] = *routines[i].direct;
             routines[i].direct = &scratch->directs[i];
+            /* A statement without a procedure has no pause, and its isolation cannot change. */
+            memset(scratch->directs[i].shortcuts, 0, sizeof scratch->directs[i].shortcuts);
         }
     }
     scratch->library = *library;
@@ -186,6 +188,7 @@ void scratch_isolate(Scratch *scratch, const Action *action, const CallIsolation
              paused_procedure_sql(scratch->calls, call, site_dialect(site), isolation, pauses));
     scratch->directs[action->index].level = (alchemy_level)isolation->level;
     scratch->directs[action->index].alone = isolation->alone;
+    scratch->directs[action->index].procedure_has_shortcut[site_dialect(site)] &= scratch->hurried;
 }
 
 const CallIsolation *scratch_isolation(Scratch *scratch, const Action *action)

@@ -15,6 +15,7 @@ typedef struct {
     Server server;
     Sessions *sessions;
     List **pauses; /* by Action.index: each Pause of the procedure that is installed */
+    bool hurried;  /* the procedures installed from now on try their shortcuts first */
 
     /* Private: a copy of the library, whose levels can change */
     alchemy_library library;

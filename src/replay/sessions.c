@@ -23,6 +23,11 @@ enum {
     GUESS_US = G_USEC_PER_SEC /* before a silent session counts as blocked, if nobody may ask */
 };
 
+/* MySQL has this table, and MariaDB does not. */
+#define LISTED_WAITS                                                                               \
+    "performance_schema.data_lock_waits JOIN performance_schema.threads "                          \
+    "ON thread_id = requesting_thread_id"
+
 /* `moves` has a letter for each lock, `s`, `b` or `e`: a capital takes it, and a small one gives
  * it up. `id` is SQL for the session's number. */
 static const char *lock_calls(Pool *pool, DialectKind dialect, const char *id, const char *moves)
@@ -135,6 +140,9 @@ Sessions *sessions_open(Site *site, alchemy_source source, int count)
         open_session(sessions, &sessions->each[i], source);
     sessions->locks_known = site_dialect(site) == DIALECT_POSTGRES ||
                             alchemy_command_quietly(site->db, "SHOW ENGINE INNODB STATUS");
+    sessions->waits_listed =
+        site_dialect(site) == DIALECT_MYSQL &&
+        alchemy_command_quietly(site->db, "SELECT 1 FROM " LISTED_WAITS " LIMIT 0");
     return sessions;
 }
 
@@ -244,7 +252,8 @@ static bool hear_threads(Sessions *sessions, int64_t delay)
     return under_way;
 }
 
-/* The tables of information_schema lag by a tenth of a second, and this report does not. */
+/* The tables of information_schema lag by a tenth of a second, and this report does not. But on
+ * MySQL it leaves out a transaction that has taken only shared locks. */
 static bool waits_in_innodb(Site *site, const Session *session)
 {
     Pool *pool = pool_new();
@@ -255,6 +264,12 @@ static bool waits_in_innodb(Site *site, const Session *session)
         g_auto(GStrv) entries = g_strsplit(report, "\n---TRANSACTION ", 0);
         for (int i = 1; entries[0] && entries[i]; i++)
             waits |= strstr(entries[i], own) && strstr(entries[i], "\nLOCK WAIT");
+    }
+    if (!waits && session->all->waits_listed) {
+        const char *sql = pool_printf(
+            pool, "SELECT 'waits' FROM " LISTED_WAITS " WHERE processlist_id = %" PRId64,
+            session->id);
+        waits = list_count(site_texts(site, pool, sql, 1)) > 0;
     }
     pool_free(pool);
     return waits;

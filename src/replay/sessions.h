@@ -40,9 +40,10 @@ typedef struct Sessions {
     /* Private */
     GMutex mutex;
     GCond changed;
-    bool released;    /* nothing pauses any more */
-    bool locks_known; /* the server tells this user who is blocked */
-    int64_t moved_at; /* when a session last started or went on */
+    bool released;     /* nothing pauses any more */
+    bool locks_known;  /* the server tells this user who is blocked */
+    bool waits_listed; /* in MySQL's performance_schema */
+    int64_t moved_at;  /* when a session last started or went on */
 } Sessions;
 
 /* Opens them for the library of the site, or only for SQL if that has no layout. sessions_close

@@ -12,7 +12,7 @@
 typedef struct {
     int seed, scenes, schedules, cycles;
     gboolean facts, bare, serializable, search, first, no_pairs, weak_only, mixed_only, unreduced,
-        verbose;
+        shortcuts, verbose;
     char *repair;
     char **only, **lowered, **unguarded;
 } Options;
@@ -246,6 +246,7 @@ static ExitStatus test_on(Tester *tester, const Output *output, const alchemy_li
     tester->footprints = POOL_ARRAY(tester->pool, Footprint, list_count(actions) + 1);
     tester->pairs = tester->cycles = (Tally){0};
     tester->scratch = scratch_open(output->calls, library, source, MOST_CALLS);
+    tester->scratch->hurried = tester->options->shortcuts;
     EACH(Action, action, actions)
         if (goes_on(tester))
             enlist(tester, action);
@@ -339,6 +340,8 @@ int main(int argc, char **argv)
          "run only the cycles whose calls differ in level", NULL},
         {"unreduced", 0, 0, G_OPTION_ARG_NONE, &options.unreduced,
          "also run the schedules that only reorder steps that commute", NULL},
+        {"shortcuts", 0, 0, G_OPTION_ARG_NONE, &options.shortcuts,
+         "let each procedure try its shortcut first", NULL},
         {"verbose", 0, 0, G_OPTION_ARG_NONE, &options.verbose, "print a line for each scene", NULL},
         {"first", 0, 0, G_OPTION_ARG_NONE, &options.first, "stop at the first violation", NULL},
         {"only", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options.only, "test only the calls named so",
