@@ -74,7 +74,7 @@ static bool is_obstacle_Course_work_1(alchemy_search *search, const int64_t *tup
     const int64_t student = tuple[1];
     const int64_t submission = tuple[2];
     return alchemy_has(search, PART_work, ALCHEMY_AFTER, TUPLE(this_, student, submission)) &&
-           !alchemy_has(search, PART_roster, ALCHEMY_AFTER, TUPLE(this_, student));
+        !alchemy_has(search, PART_roster, ALCHEMY_AFTER, TUPLE(this_, student));
 }
 
 static void deleteTuple_Course_work_1(alchemy_search *search, const int64_t *tuple)
@@ -129,8 +129,7 @@ static const alchemy_rule rule_Course_work_1 = {
     .place = "gradebook.als:9",
     .flags = ALCHEMY_RULE_CONSTRAINT | ALCHEMY_RULE_ALWAYS | ALCHEMY_RULE_SIMPLE,
     .variable_count = 3,
-    .variables = (const alchemy_variable[]){{"this", SIG_Course},
-                                            {NULL, SIG_Student},
+    .variables = (const alchemy_variable[]){{"this", SIG_Course}, {NULL, SIG_Student},
                                             {NULL, SIG_Submission}},
     .is_obstacle = is_obstacle_Course_work_1,
     .deleteTuple = deleteTuple_Course_work_1,
@@ -148,9 +147,8 @@ static bool is_obstacle_Course_gradebook_1(alchemy_search *search, const int64_t
     const int64_t student = tuple[1];
     const int64_t submission = tuple[2];
     const int64_t grade = tuple[3];
-    return alchemy_has(search, PART_gradebook, ALCHEMY_AFTER,
-                       TUPLE(this_, student, submission, grade)) &&
-           !alchemy_has(search, PART_work, ALCHEMY_AFTER, TUPLE(this_, student, submission));
+    return alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(this_, student, submission, grade)) &&
+        !alchemy_has(search, PART_work, ALCHEMY_AFTER, TUPLE(this_, student, submission));
 }
 
 static void deleteTuple_Course_gradebook_1(alchemy_search *search, const int64_t *tuple)
@@ -197,8 +195,8 @@ static void Course_gradebook_1_on_delete_work(alchemy_search *search, const int6
     const int64_t this_ = changed[0];
     const int64_t student = changed[1];
     const int64_t submission = changed[2];
-    alchemy_cursor gradebook_rows = alchemy_scan(search, PART_gradebook, ALCHEMY_AFTER, 0x7,
-                                                 TUPLE(this_, student, submission, 0));
+    alchemy_cursor gradebook_rows =
+        alchemy_scan(search, PART_gradebook, ALCHEMY_AFTER, 0x7, TUPLE(this_, student, submission, 0));
     while (alchemy_next(&gradebook_rows)) {
         const int64_t grade = gradebook_rows.row[3];
         alchemy_obstacle(search, TUPLE(this_, student, submission, grade));
@@ -210,9 +208,8 @@ static const alchemy_rule rule_Course_gradebook_1 = {
     .place = "gradebook.als:10",
     .flags = ALCHEMY_RULE_CONSTRAINT | ALCHEMY_RULE_ALWAYS | ALCHEMY_RULE_SIMPLE,
     .variable_count = 4,
-    .variables =
-        (const alchemy_variable[]){
-            {"this", SIG_Course}, {NULL, SIG_Student}, {NULL, SIG_Submission}, {NULL, SIG_Grade}},
+    .variables = (const alchemy_variable[]){{"this", SIG_Course}, {NULL, SIG_Student},
+                                            {NULL, SIG_Submission}, {NULL, SIG_Grade}},
     .is_obstacle = is_obstacle_Course_gradebook_1,
     .deleteTuple = deleteTuple_Course_gradebook_1,
     .find_all = find_all_Course_gradebook_1,
@@ -232,8 +229,8 @@ static bool is_obstacle_Course_gradebook_multiplicity_1(alchemy_search *search,
     const int64_t grade = tuple[3];
     const int64_t grade_2 = tuple[4];
     return grade != grade_2 &&
-           alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(this_, s, s_2, grade)) &&
-           alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(this_, s, s_2, grade_2));
+        alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(this_, s, s_2, grade)) &&
+        alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(this_, s, s_2, grade_2));
 }
 
 static void deleteTuple_Course_gradebook_multiplicity_1(alchemy_search *search,
@@ -311,10 +308,8 @@ static const alchemy_rule rule_Course_gradebook_multiplicity_1 = {
     .place = "gradebook.als:10",
     .flags = ALCHEMY_RULE_CONSTRAINT | ALCHEMY_RULE_ALWAYS | ALCHEMY_RULE_SIMPLE,
     .variable_count = 5,
-    .variables = (const alchemy_variable[]){{"this", SIG_Course},
-                                            {"s", SIG_Student},
-                                            {"s", SIG_Submission},
-                                            {NULL, SIG_Grade},
+    .variables = (const alchemy_variable[]){{"this", SIG_Course}, {"s", SIG_Student},
+                                            {"s", SIG_Submission}, {NULL, SIG_Grade},
                                             {NULL, SIG_Grade}},
     .is_obstacle = is_obstacle_Course_gradebook_multiplicity_1,
     .deleteTuple = deleteTuple_Course_gradebook_multiplicity_1,
@@ -336,9 +331,9 @@ static bool is_obstacle_SameGradeForPair_1(alchemy_search *search, const int64_t
     const int64_t b = tuple[3];
     const int64_t grade = tuple[4];
     return alchemy_has(search, PART_work, ALCHEMY_AFTER, TUPLE(c, s1, b)) &&
-           alchemy_has(search, PART_work, ALCHEMY_AFTER, TUPLE(c, s2, b)) &&
-           alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(c, s1, b, grade)) &&
-           !alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(c, s2, b, grade));
+        alchemy_has(search, PART_work, ALCHEMY_AFTER, TUPLE(c, s2, b)) &&
+        alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(c, s1, b, grade)) &&
+        !alchemy_has(search, PART_gradebook, ALCHEMY_AFTER, TUPLE(c, s2, b, grade));
 }
 
 static void deleteTuple_SameGradeForPair_1(alchemy_search *search, const int64_t *tuple)
@@ -460,10 +455,8 @@ static const alchemy_rule rule_SameGradeForPair_1 = {
     .place = "gradebook.als:33",
     .flags = ALCHEMY_RULE_CONSTRAINT | ALCHEMY_RULE_SIMPLE,
     .variable_count = 5,
-    .variables = (const alchemy_variable[]){{"c", SIG_Course},
-                                            {"s1", SIG_Student},
-                                            {"s2", SIG_Student},
-                                            {"b", SIG_Submission},
+    .variables = (const alchemy_variable[]){{"c", SIG_Course}, {"s1", SIG_Student},
+                                            {"s2", SIG_Student}, {"b", SIG_Submission},
                                             {NULL, SIG_Grade}},
     .is_obstacle = is_obstacle_SameGradeForPair_1,
     .deleteTuple = deleteTuple_SameGradeForPair_1,
@@ -476,31 +469,28 @@ static const alchemy_rules constraint_rules = {
                                            &rule_Course_gradebook_multiplicity_1,
                                            &rule_SameGradeForPair_1},
     .trigger_count = 10,
-    .triggers =
-        (const alchemy_trigger[]){
-            {PART_roster, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT, &rule_Course_work_1,
-             Course_work_1_on_delete_roster},
-            {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT, &rule_Course_work_1,
-             Course_work_1_on_insert_work},
-            {PART_work, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT, &rule_Course_gradebook_1,
-             Course_gradebook_1_on_delete_work},
-            {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT, &rule_SameGradeForPair_1,
-             SameGradeForPair_1_on_insert_work},
-            {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT, &rule_SameGradeForPair_1,
-             SameGradeForPair_1_on_insert_work_2},
-            {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT, &rule_Course_gradebook_1,
-             Course_gradebook_1_on_insert_gradebook},
-            {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
-             &rule_Course_gradebook_multiplicity_1,
-             Course_gradebook_multiplicity_1_on_insert_gradebook},
-            {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
-             &rule_Course_gradebook_multiplicity_1,
-             Course_gradebook_multiplicity_1_on_insert_gradebook_2},
-            {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT, &rule_SameGradeForPair_1,
-             SameGradeForPair_1_on_insert_gradebook},
-            {PART_gradebook, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT, &rule_SameGradeForPair_1,
-             SameGradeForPair_1_on_delete_gradebook},
-        },
+    .triggers = (const alchemy_trigger[]) {
+        {PART_roster, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT,
+         &rule_Course_work_1, Course_work_1_on_delete_roster},
+        {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
+         &rule_Course_work_1, Course_work_1_on_insert_work},
+        {PART_work, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT,
+         &rule_Course_gradebook_1, Course_gradebook_1_on_delete_work},
+        {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
+         &rule_SameGradeForPair_1, SameGradeForPair_1_on_insert_work},
+        {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
+         &rule_SameGradeForPair_1, SameGradeForPair_1_on_insert_work_2},
+        {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
+         &rule_Course_gradebook_1, Course_gradebook_1_on_insert_gradebook},
+        {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
+         &rule_Course_gradebook_multiplicity_1, Course_gradebook_multiplicity_1_on_insert_gradebook},
+        {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
+         &rule_Course_gradebook_multiplicity_1, Course_gradebook_multiplicity_1_on_insert_gradebook_2},
+        {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT,
+         &rule_SameGradeForPair_1, SameGradeForPair_1_on_insert_gradebook},
+        {PART_gradebook, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT,
+         &rule_SameGradeForPair_1, SameGradeForPair_1_on_delete_gradebook},
+    },
 };
 
 static const alchemy_rules init_rules = {
@@ -512,12 +502,11 @@ static const alchemy_plan plan_0_CreateStudent = {
     .scalar_count = 1,
     .results = (const alchemy_slot[]){{0, 0, 0}},
     .policy = "cascade",
-    .permitted =
-        (const unsigned char[8]){
-            [PART_roster] = ALCHEMY_MAY_INSERT,
-            [PART_work] = ALCHEMY_MAY_INSERT,
-            [PART_gradebook] = ALCHEMY_MAY_INSERT,
-        },
+    .permitted = (const unsigned char[8]) {
+        [PART_roster] = ALCHEMY_MAY_INSERT,
+        [PART_work] = ALCHEMY_MAY_INSERT,
+        [PART_gradebook] = ALCHEMY_MAY_INSERT,
+    },
     .sig = SIG_Student,
 };
 
@@ -531,12 +520,11 @@ static const alchemy_plan plan_2_CreateSubmission = {
     .scalar_count = 1,
     .results = (const alchemy_slot[]){{0, 0, 0}},
     .policy = "cascade",
-    .permitted =
-        (const unsigned char[8]){
-            [PART_roster] = ALCHEMY_MAY_INSERT,
-            [PART_work] = ALCHEMY_MAY_INSERT,
-            [PART_gradebook] = ALCHEMY_MAY_INSERT,
-        },
+    .permitted = (const unsigned char[8]) {
+        [PART_roster] = ALCHEMY_MAY_INSERT,
+        [PART_work] = ALCHEMY_MAY_INSERT,
+        [PART_gradebook] = ALCHEMY_MAY_INSERT,
+    },
     .sig = SIG_Submission,
 };
 
@@ -550,12 +538,11 @@ static const alchemy_plan plan_4_CreateGrade = {
     .scalar_count = 1,
     .results = (const alchemy_slot[]){{0, 0, 0}},
     .policy = "cascade",
-    .permitted =
-        (const unsigned char[8]){
-            [PART_roster] = ALCHEMY_MAY_INSERT,
-            [PART_work] = ALCHEMY_MAY_INSERT,
-            [PART_gradebook] = ALCHEMY_MAY_INSERT,
-        },
+    .permitted = (const unsigned char[8]) {
+        [PART_roster] = ALCHEMY_MAY_INSERT,
+        [PART_work] = ALCHEMY_MAY_INSERT,
+        [PART_gradebook] = ALCHEMY_MAY_INSERT,
+    },
     .sig = SIG_Grade,
 };
 
@@ -567,16 +554,15 @@ static const alchemy_plan plan_5_DeleteGrade = {
 
 static const alchemy_plan plan_6_CreateCourse = {
     .scalar_count = 1,
-    .params =
-        (const alchemy_slot[]){{-1, PART_roster, 1}, {-1, PART_work, 1}, {-1, PART_gradebook, 1}},
+    .params = (const alchemy_slot[]){{-1, PART_roster, 1}, {-1, PART_work, 1},
+                                     {-1, PART_gradebook, 1}},
     .results = (const alchemy_slot[]){{0, 0, 0}},
     .policy = "cascade",
-    .permitted =
-        (const unsigned char[8]){
-            [PART_roster] = ALCHEMY_MAY_INSERT,
-            [PART_work] = ALCHEMY_MAY_INSERT,
-            [PART_gradebook] = ALCHEMY_MAY_INSERT,
-        },
+    .permitted = (const unsigned char[8]) {
+        [PART_roster] = ALCHEMY_MAY_INSERT,
+        [PART_work] = ALCHEMY_MAY_INSERT,
+        [PART_gradebook] = ALCHEMY_MAY_INSERT,
+    },
     .sig = SIG_Course,
 };
 
@@ -596,7 +582,8 @@ static void Enroll_1_on_insert_roster(alchemy_search *search, const int64_t *cha
     const int64_t s = alchemy_scalar(search, 1);
     const int64_t value = changed[0];
     const int64_t student = changed[1];
-    if (student != s && value == c) {
+    if (student != s &&
+        value == c) {
         alchemy_obstacle(search, TUPLE(student));
     }
 }
@@ -664,7 +651,8 @@ static void Enroll_3_on_delete_roster(alchemy_search *search, const int64_t *cha
     const int64_t s = alchemy_scalar(search, 1);
     const int64_t value = changed[0];
     const int64_t value_2 = changed[1];
-    if (value == c && value_2 == s) {
+    if (value == c &&
+        value_2 == s) {
         alchemy_obstacle(search, NULL);
     }
 }
@@ -703,7 +691,8 @@ static void find_initial_Enroll_4(alchemy_search *search)
 {
     const int64_t c = alchemy_scalar(search, 0);
     const int64_t s = alchemy_scalar(search, 1);
-    alchemy_cursor work_rows = alchemy_scan(search, PART_work, ALCHEMY_BEFORE, 0x3, TUPLE(c, s, 0));
+    alchemy_cursor work_rows =
+        alchemy_scan(search, PART_work, ALCHEMY_BEFORE, 0x3, TUPLE(c, s, 0));
     while (alchemy_next(&work_rows)) {
         const int64_t submission = work_rows.row[2];
         alchemy_obstacle(search, TUPLE(submission));
@@ -717,7 +706,8 @@ static void Enroll_4_on_insert_work(alchemy_search *search, const int64_t *chang
     const int64_t value = changed[0];
     const int64_t value_2 = changed[1];
     const int64_t submission = changed[2];
-    if (value == c && value_2 == s) {
+    if (value == c &&
+        value_2 == s) {
         alchemy_obstacle(search, TUPLE(submission));
     }
 }
@@ -736,29 +726,27 @@ static const alchemy_rules rules_of_Enroll = {
     .rule_count = 2,
     .rules = (const alchemy_rule *const[]){&rule_Enroll_3, &rule_Enroll_4},
     .trigger_count = 4,
-    .triggers =
-        (const alchemy_trigger[]){
-            {PART_roster, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_Enroll_1,
-             Enroll_1_on_insert_roster},
-            {PART_roster, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_Enroll_2,
-             Enroll_2_on_delete_roster},
-            {PART_roster, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_Enroll_3,
-             Enroll_3_on_delete_roster},
-            {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_Enroll_4,
-             Enroll_4_on_insert_work},
-        },
+    .triggers = (const alchemy_trigger[]) {
+        {PART_roster, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_Enroll_1, Enroll_1_on_insert_roster},
+        {PART_roster, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_Enroll_2, Enroll_2_on_delete_roster},
+        {PART_roster, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_Enroll_3, Enroll_3_on_delete_roster},
+        {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_Enroll_4, Enroll_4_on_insert_work},
+    },
 };
 
 static const alchemy_plan plan_8_Enroll = {
     .scalar_count = 2,
     .params = (const alchemy_slot[]){{0, 0, 0}, {1, 0, 0}},
     .policy = "cascade",
-    .permitted =
-        (const unsigned char[8]){
-            [PART_roster] = ALCHEMY_MAY_INSERT | ALCHEMY_MENTIONED,
-            [PART_work] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE | ALCHEMY_MENTIONED,
-            [PART_gradebook] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE,
-        },
+    .permitted = (const unsigned char[8]) {
+        [PART_roster] = ALCHEMY_MAY_INSERT | ALCHEMY_MENTIONED,
+        [PART_work] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE | ALCHEMY_MENTIONED,
+        [PART_gradebook] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE,
+    },
     .asks_removal = true,
     .state = &(const alchemy_slot){0, 0, 0},
     .rules = &rules_of_Enroll,
@@ -799,7 +787,8 @@ static void Drop_1_on_insert_roster(alchemy_search *search, const int64_t *chang
     const int64_t s = alchemy_scalar(search, 1);
     const int64_t value = changed[0];
     const int64_t value_2 = changed[1];
-    if (value == c && value_2 == s) {
+    if (value == c &&
+        value_2 == s) {
         alchemy_obstacle(search, NULL);
     }
 }
@@ -818,23 +807,21 @@ static const alchemy_rules rules_of_Drop = {
     .rule_count = 1,
     .rules = (const alchemy_rule *const[]){&rule_Drop_1},
     .trigger_count = 1,
-    .triggers =
-        (const alchemy_trigger[]){
-            {PART_roster, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_Drop_1,
-             Drop_1_on_insert_roster},
-        },
+    .triggers = (const alchemy_trigger[]) {
+        {PART_roster, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_Drop_1, Drop_1_on_insert_roster},
+    },
 };
 
 static const alchemy_plan plan_9_Drop = {
     .scalar_count = 2,
     .params = (const alchemy_slot[]){{0, 0, 0}, {1, 0, 0}},
     .policy = "cascade",
-    .permitted =
-        (const unsigned char[8]){
-            [PART_roster] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE | ALCHEMY_MENTIONED,
-            [PART_work] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE,
-            [PART_gradebook] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE,
-        },
+    .permitted = (const unsigned char[8]) {
+        [PART_roster] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE | ALCHEMY_MENTIONED,
+        [PART_work] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE,
+        [PART_gradebook] = ALCHEMY_MAY_INSERT | ALCHEMY_MAY_DELETE,
+    },
     .asks_removal = true,
     .state = &(const alchemy_slot){0, 0, 0},
     .rules = &rules_of_Drop,
@@ -847,7 +834,7 @@ static bool is_broken_SubmitForPair_1(alchemy_search *search)
     const int64_t s1 = alchemy_scalar(search, 1);
     const int64_t s2 = alchemy_scalar(search, 2);
     return !alchemy_has(search, PART_roster, ALCHEMY_BEFORE, TUPLE(c, s1)) ||
-           !alchemy_has(search, PART_roster, ALCHEMY_BEFORE, TUPLE(c, s2));
+        !alchemy_has(search, PART_roster, ALCHEMY_BEFORE, TUPLE(c, s2));
 }
 
 /* `c".work = c.work + s1 -> b + s2 -> b`, line 24
@@ -865,7 +852,9 @@ static void SubmitForPair_1_on_insert_work(alchemy_search *search, const int64_t
     const int64_t value = changed[0];
     const int64_t student = changed[1];
     const int64_t submission = changed[2];
-    if (value == c && (student != s1 || submission != b) && (student != s2 || submission != b)) {
+    if (value == c &&
+        (student != s1 || submission != b) &&
+        (student != s2 || submission != b)) {
         alchemy_obstacle(search, TUPLE(student, submission));
     }
 }
@@ -941,7 +930,9 @@ static void SubmitForPair_3_on_delete_work(alchemy_search *search, const int64_t
     const int64_t value = changed[0];
     const int64_t value_2 = changed[1];
     const int64_t value_3 = changed[2];
-    if (value == c && value_2 == s1 && value_3 == b) {
+    if (value == c &&
+        value_2 == s1 &&
+        value_3 == b) {
         alchemy_obstacle(search, NULL);
     }
 }
@@ -997,7 +988,9 @@ static void SubmitForPair_4_on_delete_work(alchemy_search *search, const int64_t
     const int64_t value = changed[0];
     const int64_t value_2 = changed[1];
     const int64_t value_3 = changed[2];
-    if (value == c && value_2 == s2 && value_3 == b) {
+    if (value == c &&
+        value_2 == s2 &&
+        value_3 == b) {
         alchemy_obstacle(search, NULL);
     }
 }
@@ -1064,39 +1057,36 @@ static const alchemy_rules rules_of_SubmitForPair = {
     .rule_count = 2,
     .rules = (const alchemy_rule *const[]){&rule_SubmitForPair_3, &rule_SubmitForPair_4},
     .trigger_count = 6,
-    .triggers =
-        (const alchemy_trigger[]){
-            {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_SubmitForPair_1,
-             SubmitForPair_1_on_insert_work},
-            {PART_work, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_SubmitForPair_2,
-             SubmitForPair_2_on_delete_work},
-            {PART_work, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_SubmitForPair_3,
-             SubmitForPair_3_on_delete_work},
-            {PART_work, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_SubmitForPair_4,
-             SubmitForPair_4_on_delete_work},
-            {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS,
-             &rule_SubmitForPair_5, SubmitForPair_5_on_insert_gradebook},
-            {PART_gradebook, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
-             &rule_SubmitForPair_6, SubmitForPair_6_on_delete_gradebook},
-        },
+    .triggers = (const alchemy_trigger[]) {
+        {PART_work, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_SubmitForPair_1, SubmitForPair_1_on_insert_work},
+        {PART_work, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_SubmitForPair_2, SubmitForPair_2_on_delete_work},
+        {PART_work, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_SubmitForPair_3, SubmitForPair_3_on_delete_work},
+        {PART_work, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_SubmitForPair_4, SubmitForPair_4_on_delete_work},
+        {PART_gradebook, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_SubmitForPair_5, SubmitForPair_5_on_insert_gradebook},
+        {PART_gradebook, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_SubmitForPair_6, SubmitForPair_6_on_delete_gradebook},
+    },
 };
 
 static const alchemy_plan plan_10_SubmitForPair = {
     .scalar_count = 4,
     .params = (const alchemy_slot[]){{0, 0, 0}, {1, 0, 0}, {2, 0, 0}, {3, 0, 0}},
     .guard_count = 1,
-    .guards =
-        (const alchemy_guard[]){
-            {"`s1 + s2 in c.roster`", "gradebook.als:23", ALCHEMY_PRECONDITION,
-             is_broken_SubmitForPair_1},
-        },
+    .guards = (const alchemy_guard[]) {
+        {"`s1 + s2 in c.roster`", "gradebook.als:23",
+         ALCHEMY_PRECONDITION, is_broken_SubmitForPair_1},
+    },
     .policy = "cascade",
-    .permitted =
-        (const unsigned char[8]){
-            [PART_roster] = ALCHEMY_MAY_INSERT,
-            [PART_work] = ALCHEMY_MAY_INSERT | ALCHEMY_MENTIONED,
-            [PART_gradebook] = ALCHEMY_MENTIONED,
-        },
+    .permitted = (const unsigned char[8]) {
+        [PART_roster] = ALCHEMY_MAY_INSERT,
+        [PART_work] = ALCHEMY_MAY_INSERT | ALCHEMY_MENTIONED,
+        [PART_gradebook] = ALCHEMY_MENTIONED,
+    },
     .state = &(const alchemy_slot){0, 0, 0},
     .rules = &rules_of_SubmitForPair,
 };
@@ -1170,7 +1160,10 @@ static void AssignGrade_2_on_delete_gradebook(alchemy_search *search, const int6
     const int64_t value_2 = changed[1];
     const int64_t value_3 = changed[2];
     const int64_t value_4 = changed[3];
-    if (value == c && value_2 == s && value_3 == b && value_4 == g) {
+    if (value == c &&
+        value_2 == s &&
+        value_3 == b &&
+        value_4 == g) {
         alchemy_obstacle(search, NULL);
     }
 }
@@ -1231,29 +1224,27 @@ static const alchemy_rules rules_of_AssignGrade = {
     .rule_count = 1,
     .rules = (const alchemy_rule *const[]){&rule_AssignGrade_2},
     .trigger_count = 4,
-    .triggers =
-        (const alchemy_trigger[]){
-            {PART_roster, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_AssignGrade_3,
-             AssignGrade_3_on_insert_roster},
-            {PART_roster, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_AssignGrade_4,
-             AssignGrade_4_on_delete_roster},
-            {PART_gradebook, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_AssignGrade_1,
-             AssignGrade_1_on_delete_gradebook},
-            {PART_gradebook, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS, &rule_AssignGrade_2,
-             AssignGrade_2_on_delete_gradebook},
-        },
+    .triggers = (const alchemy_trigger[]) {
+        {PART_roster, ALCHEMY_ON_INSERT | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_AssignGrade_3, AssignGrade_3_on_insert_roster},
+        {PART_roster, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_AssignGrade_4, AssignGrade_4_on_delete_roster},
+        {PART_gradebook, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_AssignGrade_1, AssignGrade_1_on_delete_gradebook},
+        {PART_gradebook, ALCHEMY_ON_DELETE | ALCHEMY_DIRECT | ALCHEMY_BANS,
+         &rule_AssignGrade_2, AssignGrade_2_on_delete_gradebook},
+    },
 };
 
 static const alchemy_plan plan_11_AssignGrade = {
     .scalar_count = 4,
     .params = (const alchemy_slot[]){{0, 0, 0}, {1, 0, 0}, {2, 0, 0}, {3, 0, 0}},
     .policy = "cascade",
-    .permitted =
-        (const unsigned char[8]){
-            [PART_roster] = ALCHEMY_MENTIONED,
-            [PART_work] = ALCHEMY_MAY_INSERT,
-            [PART_gradebook] = ALCHEMY_MAY_INSERT | ALCHEMY_MENTIONED,
-        },
+    .permitted = (const unsigned char[8]) {
+        [PART_roster] = ALCHEMY_MENTIONED,
+        [PART_work] = ALCHEMY_MAY_INSERT,
+        [PART_gradebook] = ALCHEMY_MAY_INSERT | ALCHEMY_MENTIONED,
+    },
     .state = &(const alchemy_slot){0, 0, 0},
     .rules = &rules_of_AssignGrade,
 };
@@ -1262,82 +1253,68 @@ static const alchemy_plan plan_11_AssignGrade = {
 
 static const alchemy_step direct_0_CreateStudent_steps[] = {
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT 4611686018427387904, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = 4611686018427387904), '')\n"
-             "WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = "
-             "4611686018427387904)",
-             NULL}},
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql = (const char *const[]){"INSERT INTO \"student\" (\"name\")\n"
-                                  "VALUES (:name)",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){2}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT 4611686018427387904, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = 4611686018427387904), '')\n"
+        "WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = "
+        "4611686018427387904)",
+        NULL}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "INSERT INTO \"student\" (\"name\")\n"
+        "VALUES (:name)",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){2}},
     {.kind = ALCHEMY_STEP_IF_QUIET, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"student\" named WHERE "
-             "named.\"id\" = :atom), '')",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"student\" named WHERE "
+        "named.\"id\" = :atom), '')",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_step direct_0_CreateStudent_postgres_shortcut[] = {
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createstudent\"(NULL, 0) FROM "
-             "\"alchemy\" FOR SHARE)\n"
-             "INSERT INTO \"student\" (\"name\")\n"
-             "VALUES (?)\n"
-             "RETURNING \"id\"",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){2}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createstudent\"(NULL, 0) FROM "
+        "\"alchemy\" FOR SHARE)\n"
+        "INSERT INTO \"student\" (\"name\")\n"
+        "VALUES (?)\n"
+        "RETURNING \"id\"",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){2}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_step direct_0_CreateStudent_mysql_shortcut[] = {
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO `student` (`name`)\n"
-             "SELECT ?\n"
-             "FROM `alchemy` record\n"
-             "WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-             "    AND record.data_digest = "
-             "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-             "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
-             "LOCK IN SHARE MODE",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){2}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "INSERT INTO `student` (`name`)\n"
+        "SELECT ?\n"
+        "FROM `alchemy` record\n"
+        "WHERE record.id = 1 AND record.routine_digest = "
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "    AND record.data_digest = "
+        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
+        "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "LOCK IN SHARE MODE",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){2}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_direct direct_0_CreateStudent = {
@@ -1346,177 +1323,146 @@ static const alchemy_direct direct_0_CreateStudent = {
     .shortcuts[1] = {4, direct_0_CreateStudent_postgres_shortcut, 9},
     .shortcuts[2] = {4, direct_0_CreateStudent_mysql_shortcut, 13},
     .input_count = 1,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_NAME, -1, 0, 1, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_NAME, -1, 0, 1, false},
+    },
     .output_count = 3,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_RESULT, 0, 1, (const int[]){2}, NULL},
-            {ALCHEMY_OUTPUT_INSERTED, 0, 1, (const int[]){2}, NULL},
-            {ALCHEMY_OUTPUT_MADE, 0, 1, (const int[]){2}, NULL},
-        },
-    .slot_count = 2,
-    .steps = {7, direct_0_CreateStudent_steps, 2},
-    .first_statement = 0,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_RESULT, 0, 1, (const int[]){2}, NULL},
+        {ALCHEMY_OUTPUT_INSERTED, 0, 1, (const int[]){2}, NULL},
+        {ALCHEMY_OUTPUT_MADE, 0, 1, (const int[]){2}, NULL},
+    },
+    .slot_count = 2, .steps = {7, direct_0_CreateStudent_steps, 2}, .first_statement = 0,
 };
 
 /* ---- The direct plan of DeleteStudent ---- */
 
 static const alchemy_step direct_1_DeleteStudent_steps[] = {
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE EXISTS (SELECT 1 FROM \"course_roster\" r1 WHERE r1.\"student\" "
-             "= :atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE EXISTS (SELECT 1 FROM \"course_roster\" r1 WHERE r1.\"student\" "
+        "= :atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"student\" named WHERE "
-             "named.\"id\" = :atom), '')\n"
-             "WHERE EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"student\" named WHERE "
+        "named.\"id\" = :atom), '')\n"
+        "WHERE EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"student\"\n"
-                                  "WHERE \"student\".\"id\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"student\"\n"
+        "WHERE \"student\".\"id\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 2},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = "
-             ":atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = "
+        ":atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
 };
 
 static const alchemy_step direct_1_DeleteStudent_sqlite_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"student\"\n"
-                                  "WHERE \"student\".\"id\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"student\"\n"
+        "WHERE \"student\".\"id\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
 };
 
 static const alchemy_direct direct_1_DeleteStudent = {
     .procedure = "alchemy_94a9eb2f_deletestudent",
-    .level = ALCHEMY_READ_COMMITTED,
-    .alone = true,
+    .level = ALCHEMY_READ_COMMITTED, .alone = true,
     .shortcuts[0] = {3, direct_1_DeleteStudent_sqlite_shortcut, 27},
     .procedure_has_shortcut[1] = true,
     .procedure_has_shortcut[2] = true,
     .input_count = 1,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
+    },
     .output_count = 1,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_DELETED, 0, 1, (const int[]){2}, NULL},
-        },
-    .slot_count = 1,
-    .steps = {8, direct_1_DeleteStudent_steps, 19},
-    .first_statement = 17,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_DELETED, 0, 1, (const int[]){2}, NULL},
+    },
+    .slot_count = 1, .steps = {8, direct_1_DeleteStudent_steps, 19}, .first_statement = 17,
 };
 
 /* ---- The direct plan of CreateSubmission ---- */
 
 static const alchemy_step direct_2_CreateSubmission_steps[] = {
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT 4611686018427387904, COALESCE((SELECT named.\"name\" FROM \"submission\""
-             " named WHERE named.\"id\" = 4611686018427387904), '')\n"
-             "WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = "
-             "4611686018427387904)",
-             NULL}},
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql = (const char *const[]){"INSERT INTO \"submission\" (\"name\")\n"
-                                  "VALUES (:name)",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){3}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT 4611686018427387904, COALESCE((SELECT named.\"name\" FROM \"submission\""
+        " named WHERE named.\"id\" = 4611686018427387904), '')\n"
+        "WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = "
+        "4611686018427387904)",
+        NULL}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "INSERT INTO \"submission\" (\"name\")\n"
+        "VALUES (:name)",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){3}},
     {.kind = ALCHEMY_STEP_IF_QUIET, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"submission\" named WHERE "
-             "named.\"id\" = :atom), '')",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"submission\" named WHERE "
+        "named.\"id\" = :atom), '')",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_step direct_2_CreateSubmission_postgres_shortcut[] = {
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createsubmission\"(NULL, 0) "
-             "FROM \"alchemy\" FOR SHARE)\n"
-             "INSERT INTO \"submission\" (\"name\")\n"
-             "VALUES (?)\n"
-             "RETURNING \"id\"",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){3}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createsubmission\"(NULL, 0) "
+        "FROM \"alchemy\" FOR SHARE)\n"
+        "INSERT INTO \"submission\" (\"name\")\n"
+        "VALUES (?)\n"
+        "RETURNING \"id\"",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){3}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_step direct_2_CreateSubmission_mysql_shortcut[] = {
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO `submission` (`name`)\n"
-             "SELECT ?\n"
-             "FROM `alchemy` record\n"
-             "WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-             "    AND record.data_digest = "
-             "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-             "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
-             "LOCK IN SHARE MODE",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){3}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "INSERT INTO `submission` (`name`)\n"
+        "SELECT ?\n"
+        "FROM `alchemy` record\n"
+        "WHERE record.id = 1 AND record.routine_digest = "
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "    AND record.data_digest = "
+        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
+        "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "LOCK IN SHARE MODE",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){3}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_direct direct_2_CreateSubmission = {
@@ -1525,177 +1471,146 @@ static const alchemy_direct direct_2_CreateSubmission = {
     .shortcuts[1] = {4, direct_2_CreateSubmission_postgres_shortcut, 39},
     .shortcuts[2] = {4, direct_2_CreateSubmission_mysql_shortcut, 43},
     .input_count = 1,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_NAME, -1, 0, 1, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_NAME, -1, 0, 1, false},
+    },
     .output_count = 3,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_RESULT, 0, 1, (const int[]){3}, NULL},
-            {ALCHEMY_OUTPUT_INSERTED, 1, 1, (const int[]){3}, NULL},
-            {ALCHEMY_OUTPUT_MADE, 0, 1, (const int[]){3}, NULL},
-        },
-    .slot_count = 2,
-    .steps = {7, direct_2_CreateSubmission_steps, 32},
-    .first_statement = 30,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_RESULT, 0, 1, (const int[]){3}, NULL},
+        {ALCHEMY_OUTPUT_INSERTED, 1, 1, (const int[]){3}, NULL},
+        {ALCHEMY_OUTPUT_MADE, 0, 1, (const int[]){3}, NULL},
+    },
+    .slot_count = 2, .steps = {7, direct_2_CreateSubmission_steps, 32}, .first_statement = 30,
 };
 
 /* ---- The direct plan of DeleteSubmission ---- */
 
 static const alchemy_step direct_3_DeleteSubmission_steps[] = {
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE EXISTS (SELECT 1 FROM \"course_work\" w1 WHERE w1.\"submission\""
-             " = :atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE EXISTS (SELECT 1 FROM \"course_work\" w1 WHERE w1.\"submission\""
+        " = :atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"submission\" named WHERE "
-             "named.\"id\" = :atom), '')\n"
-             "WHERE EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = :atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"submission\" named WHERE "
+        "named.\"id\" = :atom), '')\n"
+        "WHERE EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = :atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"submission\"\n"
-                                  "WHERE \"submission\".\"id\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"submission\"\n"
+        "WHERE \"submission\".\"id\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 2},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = "
-             ":atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = "
+        ":atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
 };
 
 static const alchemy_step direct_3_DeleteSubmission_sqlite_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"submission\"\n"
-                                  "WHERE \"submission\".\"id\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"submission\"\n"
+        "WHERE \"submission\".\"id\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
 };
 
 static const alchemy_direct direct_3_DeleteSubmission = {
     .procedure = "alchemy_94a9eb2f_deletesubmission",
-    .level = ALCHEMY_READ_COMMITTED,
-    .alone = true,
+    .level = ALCHEMY_READ_COMMITTED, .alone = true,
     .shortcuts[0] = {3, direct_3_DeleteSubmission_sqlite_shortcut, 57},
     .procedure_has_shortcut[1] = true,
     .procedure_has_shortcut[2] = true,
     .input_count = 1,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
+    },
     .output_count = 1,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_DELETED, 1, 1, (const int[]){3}, NULL},
-        },
-    .slot_count = 1,
-    .steps = {8, direct_3_DeleteSubmission_steps, 49},
-    .first_statement = 47,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_DELETED, 1, 1, (const int[]){3}, NULL},
+    },
+    .slot_count = 1, .steps = {8, direct_3_DeleteSubmission_steps, 49}, .first_statement = 47,
 };
 
 /* ---- The direct plan of CreateGrade ---- */
 
 static const alchemy_step direct_4_CreateGrade_steps[] = {
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT 4611686018427387904, COALESCE((SELECT named.\"name\" FROM \"grade\" "
-             "named WHERE named.\"id\" = 4611686018427387904), '')\n"
-             "WHERE NOT EXISTS (SELECT 1 FROM \"grade\" g1 WHERE g1.\"id\" = "
-             "4611686018427387904)",
-             NULL}},
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql = (const char *const[]){"INSERT INTO \"grade\" (\"name\")\n"
-                                  "VALUES (:name)",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){4}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT 4611686018427387904, COALESCE((SELECT named.\"name\" FROM \"grade\" "
+        "named WHERE named.\"id\" = 4611686018427387904), '')\n"
+        "WHERE NOT EXISTS (SELECT 1 FROM \"grade\" g1 WHERE g1.\"id\" = "
+        "4611686018427387904)",
+        NULL}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "INSERT INTO \"grade\" (\"name\")\n"
+        "VALUES (:name)",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){4}},
     {.kind = ALCHEMY_STEP_IF_QUIET, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
-             "named.\"id\" = :atom), '')",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
+        "named.\"id\" = :atom), '')",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_step direct_4_CreateGrade_postgres_shortcut[] = {
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_creategrade\"(NULL, 0) FROM "
-             "\"alchemy\" FOR SHARE)\n"
-             "INSERT INTO \"grade\" (\"name\")\n"
-             "VALUES (?)\n"
-             "RETURNING \"id\"",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){4}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_creategrade\"(NULL, 0) FROM "
+        "\"alchemy\" FOR SHARE)\n"
+        "INSERT INTO \"grade\" (\"name\")\n"
+        "VALUES (?)\n"
+        "RETURNING \"id\"",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){4}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_step direct_4_CreateGrade_mysql_shortcut[] = {
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO `grade` (`name`)\n"
-             "SELECT ?\n"
-             "FROM `alchemy` record\n"
-             "WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-             "    AND record.data_digest = "
-             "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-             "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
-             "LOCK IN SHARE MODE",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){4}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "INSERT INTO `grade` (`name`)\n"
+        "SELECT ?\n"
+        "FROM `alchemy` record\n"
+        "WHERE record.id = 1 AND record.routine_digest = "
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "    AND record.data_digest = "
+        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
+        "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "LOCK IN SHARE MODE",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){4}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_direct direct_4_CreateGrade = {
@@ -1704,176 +1619,145 @@ static const alchemy_direct direct_4_CreateGrade = {
     .shortcuts[1] = {4, direct_4_CreateGrade_postgres_shortcut, 69},
     .shortcuts[2] = {4, direct_4_CreateGrade_mysql_shortcut, 73},
     .input_count = 1,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_NAME, -1, 0, 1, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_NAME, -1, 0, 1, false},
+    },
     .output_count = 3,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_RESULT, 0, 1, (const int[]){4}, NULL},
-            {ALCHEMY_OUTPUT_INSERTED, 2, 1, (const int[]){4}, NULL},
-            {ALCHEMY_OUTPUT_MADE, 0, 1, (const int[]){4}, NULL},
-        },
-    .slot_count = 2,
-    .steps = {7, direct_4_CreateGrade_steps, 62},
-    .first_statement = 60,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_RESULT, 0, 1, (const int[]){4}, NULL},
+        {ALCHEMY_OUTPUT_INSERTED, 2, 1, (const int[]){4}, NULL},
+        {ALCHEMY_OUTPUT_MADE, 0, 1, (const int[]){4}, NULL},
+    },
+    .slot_count = 2, .steps = {7, direct_4_CreateGrade_steps, 62}, .first_statement = 60,
 };
 
 /* ---- The direct plan of DeleteGrade ---- */
 
 static const alchemy_step direct_5_DeleteGrade_steps[] = {
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE EXISTS (SELECT 1 FROM \"course_gradebook\" g1 WHERE g1.\"grade\""
-             " = :atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE EXISTS (SELECT 1 FROM \"course_gradebook\" g1 WHERE g1.\"grade\""
+        " = :atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
-             "named.\"id\" = :atom), '')\n"
-             "WHERE EXISTS (SELECT 1 FROM \"grade\" g1 WHERE g1.\"id\" = :atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
+        "named.\"id\" = :atom), '')\n"
+        "WHERE EXISTS (SELECT 1 FROM \"grade\" g1 WHERE g1.\"id\" = :atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"grade\"\n"
-                                  "WHERE \"grade\".\"id\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"grade\"\n"
+        "WHERE \"grade\".\"id\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 2},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"grade\" g1 WHERE g1.\"id\" = :atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"grade\" g1 WHERE g1.\"id\" = :atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
 };
 
 static const alchemy_step direct_5_DeleteGrade_sqlite_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"grade\"\n"
-                                  "WHERE \"grade\".\"id\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"grade\"\n"
+        "WHERE \"grade\".\"id\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
 };
 
 static const alchemy_direct direct_5_DeleteGrade = {
     .procedure = "alchemy_94a9eb2f_deletegrade",
-    .level = ALCHEMY_READ_COMMITTED,
-    .alone = true,
+    .level = ALCHEMY_READ_COMMITTED, .alone = true,
     .shortcuts[0] = {3, direct_5_DeleteGrade_sqlite_shortcut, 87},
     .procedure_has_shortcut[1] = true,
     .procedure_has_shortcut[2] = true,
     .input_count = 1,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
+    },
     .output_count = 1,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_DELETED, 2, 1, (const int[]){4}, NULL},
-        },
-    .slot_count = 1,
-    .steps = {8, direct_5_DeleteGrade_steps, 79},
-    .first_statement = 77,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_DELETED, 2, 1, (const int[]){4}, NULL},
+    },
+    .slot_count = 1, .steps = {8, direct_5_DeleteGrade_steps, 79}, .first_statement = 77,
 };
 
 /* ---- The direct plan of CreateCourse ---- */
 
 static const alchemy_step direct_6_CreateCourse_steps[] = {
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT 4611686018427387904, COALESCE((SELECT named.\"name\" FROM \"course\" "
-             "named WHERE named.\"id\" = 4611686018427387904), '')\n"
-             "WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = "
-             "4611686018427387904)",
-             NULL}},
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql = (const char *const[]){"INSERT INTO \"course\" (\"name\")\n"
-                                  "VALUES (:name)",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){5}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT 4611686018427387904, COALESCE((SELECT named.\"name\" FROM \"course\" "
+        "named WHERE named.\"id\" = 4611686018427387904), '')\n"
+        "WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = "
+        "4611686018427387904)",
+        NULL}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "INSERT INTO \"course\" (\"name\")\n"
+        "VALUES (:name)",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){5}},
     {.kind = ALCHEMY_STEP_IF_QUIET, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :atom), '')",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :atom), '')",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_step direct_6_CreateCourse_postgres_shortcut[] = {
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createcourse\"(NULL, 0) FROM "
-             "\"alchemy\" FOR SHARE)\n"
-             "INSERT INTO \"course\" (\"name\")\n"
-             "VALUES (?)\n"
-             "RETURNING \"id\"",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){5}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createcourse\"(NULL, 0) FROM "
+        "\"alchemy\" FOR SHARE)\n"
+        "INSERT INTO \"course\" (\"name\")\n"
+        "VALUES (?)\n"
+        "RETURNING \"id\"",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){5}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_step direct_6_CreateCourse_mysql_shortcut[] = {
-    {.kind = ALCHEMY_STEP_CREATE,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO `course` (`name`)\n"
-             "SELECT ?\n"
-             "FROM `alchemy` record\n"
-             "WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-             "    AND record.data_digest = "
-             "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-             "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
-             "LOCK IN SHARE MODE",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .target_count = 1,
-     .targets = (const int[]){0},
-     .target_sorts = (const int[]){5}},
+    {.kind = ALCHEMY_STEP_CREATE, .number = 2,
+     .sql = (const char *const[]){
+        "INSERT INTO `course` (`name`)\n"
+        "SELECT ?\n"
+        "FROM `alchemy` record\n"
+        "WHERE record.id = 1 AND record.routine_digest = "
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "    AND record.data_digest = "
+        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
+        "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "LOCK IN SHARE MODE",
+        NULL},
+     .param_count = 1, .params = (const int[]){1},
+     .target_count = 1, .targets = (const int[]){0}, .target_sorts = (const int[]){5}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
-    {.kind = ALCHEMY_STEP_OUTPUT, .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT,
+     .param_count = 1, .params = (const int[]){0}},
 };
 
 static const alchemy_direct direct_6_CreateCourse = {
@@ -1882,20 +1766,16 @@ static const alchemy_direct direct_6_CreateCourse = {
     .shortcuts[1] = {4, direct_6_CreateCourse_postgres_shortcut, 99},
     .shortcuts[2] = {4, direct_6_CreateCourse_mysql_shortcut, 103},
     .input_count = 1,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_NAME, -1, 0, 1, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_NAME, -1, 0, 1, false},
+    },
     .output_count = 3,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_RESULT, 0, 1, (const int[]){5}, NULL},
-            {ALCHEMY_OUTPUT_INSERTED, 3, 1, (const int[]){5}, NULL},
-            {ALCHEMY_OUTPUT_MADE, 0, 1, (const int[]){5}, NULL},
-        },
-    .slot_count = 2,
-    .steps = {7, direct_6_CreateCourse_steps, 92},
-    .first_statement = 90,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_RESULT, 0, 1, (const int[]){5}, NULL},
+        {ALCHEMY_OUTPUT_INSERTED, 3, 1, (const int[]){5}, NULL},
+        {ALCHEMY_OUTPUT_MADE, 0, 1, (const int[]){5}, NULL},
+    },
+    .slot_count = 2, .steps = {7, direct_6_CreateCourse_steps, 92}, .first_statement = 90,
 };
 
 /* ---- The direct plan of DeleteCourse ---- */
@@ -1903,269 +1783,234 @@ static const alchemy_direct direct_6_CreateCourse = {
 static const alchemy_step direct_7_DeleteCourse_steps[] = {
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 4},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :atom), '')\n"
-             "WHERE EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :atom), ''), r1.\"student\", COALESCE((SELECT named.\"name\" "
-             "FROM \"student\" named WHERE named.\"id\" = r1.\"student\"), '')\n"
-             "FROM \"course_roster\" r1\n"
-             "JOIN \"course_roster\" r2 ON r2.\"course\" = :atom AND r2.\"student\" = "
-             "r1.\"student\"\n"
-             "WHERE r1.\"course\" = :atom",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :atom), ''), w1.\"student\", COALESCE((SELECT named.\"name\" "
-             "FROM \"student\" named WHERE named.\"id\" = w1.\"student\"), ''), "
-             "w1.\"submission\", COALESCE((SELECT named.\"name\" FROM \"submission\" named "
-             "WHERE named.\"id\" = w1.\"submission\"), '')\n"
-             "FROM \"course_work\" w1\n"
-             "JOIN \"course_work\" w2 ON w2.\"course\" = :atom\n"
-             "  AND w2.\"student\" = w1.\"student\"\n"
-             "  AND w2.\"submission\" = w1.\"submission\"\n"
-             "WHERE w1.\"course\" = :atom",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 3,
-     .sql =
-         (const char *const[]){
-             "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :atom), ''), g1.\"student\", COALESCE((SELECT named.\"name\" "
-             "FROM \"student\" named WHERE named.\"id\" = g1.\"student\"), ''), "
-             "g1.\"submission\", COALESCE((SELECT named.\"name\" FROM \"submission\" named "
-             "WHERE named.\"id\" = g1.\"submission\"), ''), g1.\"grade\", COALESCE((SELECT "
-             "named.\"name\" FROM \"grade\" named WHERE named.\"id\" = g1.\"grade\"), '')\n"
-             "FROM \"course_gradebook\" g1\n"
-             "JOIN \"course_gradebook\" g2 ON g2.\"course\" = :atom\n"
-             "  AND g2.\"student\" = g1.\"student\"\n"
-             "  AND g2.\"submission\" = g1.\"submission\"\n"
-             "  AND g2.\"grade\" = g1.\"grade\"\n"
-             "WHERE g1.\"course\" = :atom",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :atom), '')\n"
+        "WHERE EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :atom), ''), r1.\"student\", COALESCE((SELECT named.\"name\" "
+        "FROM \"student\" named WHERE named.\"id\" = r1.\"student\"), '')\n"
+        "FROM \"course_roster\" r1\n"
+        "JOIN \"course_roster\" r2 ON r2.\"course\" = :atom AND r2.\"student\" = "
+        "r1.\"student\"\n"
+        "WHERE r1.\"course\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 2,
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :atom), ''), w1.\"student\", COALESCE((SELECT named.\"name\" "
+        "FROM \"student\" named WHERE named.\"id\" = w1.\"student\"), ''), "
+        "w1.\"submission\", COALESCE((SELECT named.\"name\" FROM \"submission\" named "
+        "WHERE named.\"id\" = w1.\"submission\"), '')\n"
+        "FROM \"course_work\" w1\n"
+        "JOIN \"course_work\" w2 ON w2.\"course\" = :atom\n"
+        "  AND w2.\"student\" = w1.\"student\"\n"
+        "  AND w2.\"submission\" = w1.\"submission\"\n"
+        "WHERE w1.\"course\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 3,
+     .sql = (const char *const[]){
+        "SELECT :atom, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :atom), ''), g1.\"student\", COALESCE((SELECT named.\"name\" "
+        "FROM \"student\" named WHERE named.\"id\" = g1.\"student\"), ''), "
+        "g1.\"submission\", COALESCE((SELECT named.\"name\" FROM \"submission\" named "
+        "WHERE named.\"id\" = g1.\"submission\"), ''), g1.\"grade\", COALESCE((SELECT "
+        "named.\"name\" FROM \"grade\" named WHERE named.\"id\" = g1.\"grade\"), '')\n"
+        "FROM \"course_gradebook\" g1\n"
+        "JOIN \"course_gradebook\" g2 ON g2.\"course\" = :atom\n"
+        "  AND g2.\"student\" = g1.\"student\"\n"
+        "  AND g2.\"submission\" = g1.\"submission\"\n"
+        "  AND g2.\"grade\" = g1.\"grade\"\n"
+        "WHERE g1.\"course\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course_gradebook\"\n"
-                                  "WHERE \"course_gradebook\".\"course\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course_gradebook\"\n"
+        "WHERE \"course_gradebook\".\"course\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course_work\"\n"
-                                  "WHERE \"course_work\".\"course\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course_work\"\n"
+        "WHERE \"course_work\".\"course\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course_roster\"\n"
-                                  "WHERE \"course_roster\".\"course\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course_roster\"\n"
+        "WHERE \"course_roster\".\"course\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course\"\n"
-                                  "WHERE \"course\".\"id\" = :atom",
-                                  NULL},
-     .param_count = 1,
-     .params = (const int[]){0}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course\"\n"
+        "WHERE \"course\".\"id\" = :atom",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 2},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = "
-             ":atom)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = "
+        ":atom)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
 };
 
 static const alchemy_direct direct_7_DeleteCourse = {
     .procedure = "alchemy_94a9eb2f_deletecourse",
-    .level = ALCHEMY_READ_COMMITTED,
-    .alone = true,
+    .level = ALCHEMY_READ_COMMITTED, .alone = true,
     .input_count = 1,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
+    },
     .output_count = 4,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_DELETED, 3, 1, (const int[]){5}, NULL},
-            {ALCHEMY_OUTPUT_DELETED, 4, 2, (const int[]){5, 2}, NULL},
-            {ALCHEMY_OUTPUT_DELETED, 5, 3, (const int[]){5, 2, 3}, NULL},
-            {ALCHEMY_OUTPUT_DELETED, 6, 4, (const int[]){5, 2, 3, 4}, NULL},
-        },
-    .slot_count = 1,
-    .steps = {12, direct_7_DeleteCourse_steps, 109},
-    .first_statement = 107,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_DELETED, 3, 1, (const int[]){5}, NULL},
+        {ALCHEMY_OUTPUT_DELETED, 4, 2, (const int[]){5, 2}, NULL},
+        {ALCHEMY_OUTPUT_DELETED, 5, 3, (const int[]){5, 2, 3}, NULL},
+        {ALCHEMY_OUTPUT_DELETED, 6, 4, (const int[]){5, 2, 3, 4}, NULL},
+    },
+    .slot_count = 1, .steps = {12, direct_7_DeleteCourse_steps, 109}, .first_statement = 107,
 };
 
 /* ---- The direct plan of Enroll ---- */
 
 static const alchemy_step direct_8_Enroll_steps[] = {
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 2},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s), ''), w1.\"submission\", COALESCE((SELECT "
-             "named.\"name\" FROM \"submission\" named WHERE named.\"id\" = w1.\"submission\")"
-             ", '')\n"
-             "FROM \"course_work\" w1\n"
-             "JOIN \"course_work\" w2 ON w2.\"course\" = :c\n"
-             "  AND w2.\"student\" = :s\n"
-             "  AND w2.\"submission\" = w1.\"submission\"\n"
-             "WHERE w1.\"course\" = :c\n"
-             "  AND w1.\"student\" = :s",
-             NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s), ''), g1.\"submission\", COALESCE((SELECT "
-             "named.\"name\" FROM \"submission\" named WHERE named.\"id\" = g1.\"submission\")"
-             ", ''), g1.\"grade\", COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
-             "named.\"id\" = g1.\"grade\"), '')\n"
-             "FROM \"course_gradebook\" g1\n"
-             "JOIN \"course_gradebook\" g2 ON g2.\"course\" = :c\n"
-             "  AND g2.\"student\" = :s\n"
-             "  AND g2.\"submission\" = g1.\"submission\"\n"
-             "  AND g2.\"grade\" = g1.\"grade\"\n"
-             "WHERE g1.\"course\" = :c\n"
-             "  AND g1.\"student\" = :s",
-             NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s), ''), w1.\"submission\", COALESCE((SELECT "
+        "named.\"name\" FROM \"submission\" named WHERE named.\"id\" = w1.\"submission\")"
+        ", '')\n"
+        "FROM \"course_work\" w1\n"
+        "JOIN \"course_work\" w2 ON w2.\"course\" = :c\n"
+        "  AND w2.\"student\" = :s\n"
+        "  AND w2.\"submission\" = w1.\"submission\"\n"
+        "WHERE w1.\"course\" = :c\n"
+        "  AND w1.\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 2,
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s), ''), g1.\"submission\", COALESCE((SELECT "
+        "named.\"name\" FROM \"submission\" named WHERE named.\"id\" = g1.\"submission\")"
+        ", ''), g1.\"grade\", COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
+        "named.\"id\" = g1.\"grade\"), '')\n"
+        "FROM \"course_gradebook\" g1\n"
+        "JOIN \"course_gradebook\" g2 ON g2.\"course\" = :c\n"
+        "  AND g2.\"student\" = :s\n"
+        "  AND g2.\"submission\" = g1.\"submission\"\n"
+        "  AND g2.\"grade\" = g1.\"grade\"\n"
+        "WHERE g1.\"course\" = :c\n"
+        "  AND g1.\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
-                                  "VALUES (:c, :s)\n"
-                                  "ON CONFLICT DO NOTHING",
-                                  NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
+        "VALUES (:c, :s)\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 2},
     {.kind = ALCHEMY_STEP_IF_ANY, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s), '')",
-             NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s), '')",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course_gradebook\"\n"
-                                  "WHERE \"course_gradebook\".\"course\" = :c\n"
-                                  "  AND \"course_gradebook\".\"student\" = :s",
-                                  NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course_gradebook\"\n"
+        "WHERE \"course_gradebook\".\"course\" = :c\n"
+        "  AND \"course_gradebook\".\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course_work\"\n"
-                                  "WHERE \"course_work\".\"course\" = :c\n"
-                                  "  AND \"course_work\".\"student\" = :s",
-                                  NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course_work\"\n"
+        "WHERE \"course_work\".\"course\" = :c\n"
+        "  AND \"course_work\".\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 4},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :c)", NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :c)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s)", NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s)",
+        NULL},
+     .param_count = 1, .params = (const int[]){1}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
 };
 
 static const alchemy_step direct_8_Enroll_sqlite_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
-                                  "VALUES (:c, :s)\n"
-                                  "ON CONFLICT DO NOTHING",
-                                  NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
+        "VALUES (:c, :s)\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
 };
 
 static const alchemy_step direct_8_Enroll_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_enroll\"(NULL, NULL, 0) FROM "
-             "\"alchemy\" FOR SHARE)\n"
-             "INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
-             "SELECT ?, ?\n"
-             "FROM \"course\" target\n"
-             "WHERE target.\"id\" = ?\n"
-             "FOR NO KEY UPDATE\n"
-             "ON CONFLICT DO NOTHING",
-             NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 0}},
+     .sql = (const char *const[]){
+        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_enroll\"(NULL, NULL, 0) FROM "
+        "\"alchemy\" FOR SHARE)\n"
+        "INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
+        "SELECT ?, ?\n"
+        "FROM \"course\" target\n"
+        "WHERE target.\"id\" = ?\n"
+        "FOR NO KEY UPDATE\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
 };
 
 static const alchemy_step direct_8_Enroll_mysql_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO `course_roster` (`course`, `student`)\n"
-             "SELECT ?, ?\n"
-             "FROM `course` target\n"
-             "WHERE target.`id` = (\n"
-             "    SELECT ?\n"
-             "    FROM `alchemy` record\n"
-             "    WHERE record.id = 1 AND record.routine_digest = "
-             "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-             "        AND record.data_digest = "
-             "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-             "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
-             "    LOCK IN SHARE MODE)\n"
-             "FOR UPDATE\n"
-             "ON DUPLICATE KEY UPDATE `course_roster`.`course` = `course_roster`.`course`",
-             NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 0}},
+     .sql = (const char *const[]){
+        "INSERT INTO `course_roster` (`course`, `student`)\n"
+        "SELECT ?, ?\n"
+        "FROM `course` target\n"
+        "WHERE target.`id` = (\n"
+        "    SELECT ?\n"
+        "    FROM `alchemy` record\n"
+        "    WHERE record.id = 1 AND record.routine_digest = "
+        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "        AND record.data_digest = "
+        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
+        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    LOCK IN SHARE MODE)\n"
+        "FOR UPDATE\n"
+        "ON DUPLICATE KEY UPDATE `course_roster`.`course` = `course_roster`.`course`",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
 };
@@ -2179,114 +2024,97 @@ static const alchemy_direct direct_8_Enroll = {
     .shortcuts[2] = {3, direct_8_Enroll_mysql_shortcut, 144},
     .procedure_has_shortcut[2] = true,
     .input_count = 2,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
-            {ALCHEMY_INPUT_VALUE, 1, 0, 1, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
+        {ALCHEMY_INPUT_VALUE, 1, 0, 1, false},
+    },
     .output_count = 3,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_INSERTED, 4, 2, (const int[]){5, 2}, NULL},
-            {ALCHEMY_OUTPUT_DELETED, 5, 3, (const int[]){5, 2, 3}, NULL},
-            {ALCHEMY_OUTPUT_DELETED, 6, 4, (const int[]){5, 2, 3, 4},
-             "the bound of Course.gradebook"},
-        },
-    .slot_count = 2,
-    .steps = {15, direct_8_Enroll_steps, 123},
-    .first_statement = 121,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_INSERTED, 4, 2, (const int[]){5, 2}, NULL},
+        {ALCHEMY_OUTPUT_DELETED, 5, 3, (const int[]){5, 2, 3}, NULL},
+        {ALCHEMY_OUTPUT_DELETED, 6, 4, (const int[]){5, 2, 3, 4}, "the bound of Course.gradebook"},
+    },
+    .slot_count = 2, .steps = {15, direct_8_Enroll_steps, 123}, .first_statement = 121,
 };
 
 /* ---- The direct plan of Drop ---- */
 
 static const alchemy_step direct_9_Drop_steps[] = {
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 2},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s), ''), w1.\"submission\", COALESCE((SELECT "
-             "named.\"name\" FROM \"submission\" named WHERE named.\"id\" = w1.\"submission\")"
-             ", '')\n"
-             "FROM \"course_work\" w1\n"
-             "JOIN \"course_work\" w2 ON w2.\"course\" = :c\n"
-             "  AND w2.\"student\" = :s\n"
-             "  AND w2.\"submission\" = w1.\"submission\"\n"
-             "WHERE w1.\"course\" = :c\n"
-             "  AND w1.\"student\" = :s",
-             NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s), ''), g1.\"submission\", COALESCE((SELECT "
-             "named.\"name\" FROM \"submission\" named WHERE named.\"id\" = g1.\"submission\")"
-             ", ''), g1.\"grade\", COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
-             "named.\"id\" = g1.\"grade\"), '')\n"
-             "FROM \"course_gradebook\" g1\n"
-             "JOIN \"course_gradebook\" g2 ON g2.\"course\" = :c\n"
-             "  AND g2.\"student\" = :s\n"
-             "  AND g2.\"submission\" = g1.\"submission\"\n"
-             "  AND g2.\"grade\" = g1.\"grade\"\n"
-             "WHERE g1.\"course\" = :c\n"
-             "  AND g1.\"student\" = :s",
-             NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s), ''), w1.\"submission\", COALESCE((SELECT "
+        "named.\"name\" FROM \"submission\" named WHERE named.\"id\" = w1.\"submission\")"
+        ", '')\n"
+        "FROM \"course_work\" w1\n"
+        "JOIN \"course_work\" w2 ON w2.\"course\" = :c\n"
+        "  AND w2.\"student\" = :s\n"
+        "  AND w2.\"submission\" = w1.\"submission\"\n"
+        "WHERE w1.\"course\" = :c\n"
+        "  AND w1.\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 2,
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s), ''), g1.\"submission\", COALESCE((SELECT "
+        "named.\"name\" FROM \"submission\" named WHERE named.\"id\" = g1.\"submission\")"
+        ", ''), g1.\"grade\", COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
+        "named.\"id\" = g1.\"grade\"), '')\n"
+        "FROM \"course_gradebook\" g1\n"
+        "JOIN \"course_gradebook\" g2 ON g2.\"course\" = :c\n"
+        "  AND g2.\"student\" = :s\n"
+        "  AND g2.\"submission\" = g1.\"submission\"\n"
+        "  AND g2.\"grade\" = g1.\"grade\"\n"
+        "WHERE g1.\"course\" = :c\n"
+        "  AND g1.\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course_gradebook\"\n"
-                                  "WHERE \"course_gradebook\".\"course\" = :c\n"
-                                  "  AND \"course_gradebook\".\"student\" = :s",
-                                  NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course_gradebook\"\n"
+        "WHERE \"course_gradebook\".\"course\" = :c\n"
+        "  AND \"course_gradebook\".\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course_work\"\n"
-                                  "WHERE \"course_work\".\"course\" = :c\n"
-                                  "  AND \"course_work\".\"student\" = :s",
-                                  NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course_work\"\n"
+        "WHERE \"course_work\".\"course\" = :c\n"
+        "  AND \"course_work\".\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"DELETE FROM \"course_roster\"\n"
-                                  "WHERE \"course_roster\".\"course\" = :c\n"
-                                  "  AND \"course_roster\".\"student\" = :s",
-                                  NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "DELETE FROM \"course_roster\"\n"
+        "WHERE \"course_roster\".\"course\" = :c\n"
+        "  AND \"course_roster\".\"student\" = :s",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 2},
     {.kind = ALCHEMY_STEP_IF_ANY, .skipped = 1},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s), '')",
-             NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1}},
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s), '')",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 4},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :c)", NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :c)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s)", NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s)",
+        NULL},
+     .param_count = 1, .params = (const int[]){1}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
 };
 
@@ -2294,234 +2122,200 @@ static const alchemy_direct direct_9_Drop = {
     .procedure = "alchemy_94a9eb2f_drop",
     .level = ALCHEMY_READ_COMMITTED,
     .input_count = 2,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
-            {ALCHEMY_INPUT_VALUE, 1, 0, 1, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
+        {ALCHEMY_INPUT_VALUE, 1, 0, 1, false},
+    },
     .output_count = 3,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_DELETED, 4, 2, (const int[]){5, 2}, NULL},
-            {ALCHEMY_OUTPUT_DELETED, 5, 3, (const int[]){5, 2, 3}, "the bound of Course.work"},
-            {ALCHEMY_OUTPUT_DELETED, 6, 4, (const int[]){5, 2, 3, 4},
-             "the bound of Course.gradebook"},
-        },
-    .slot_count = 2,
-    .steps = {14, direct_9_Drop_steps, 149},
-    .first_statement = 147,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_DELETED, 4, 2, (const int[]){5, 2}, NULL},
+        {ALCHEMY_OUTPUT_DELETED, 5, 3, (const int[]){5, 2, 3}, "the bound of Course.work"},
+        {ALCHEMY_OUTPUT_DELETED, 6, 4, (const int[]){5, 2, 3, 4}, "the bound of Course.gradebook"},
+    },
+    .slot_count = 2, .steps = {14, direct_9_Drop_steps, 149}, .first_statement = 147,
 };
 
 /* ---- The direct plan of SubmitForPair ---- */
 
 static const alchemy_step direct_10_SubmitForPair_steps[] = {
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = "
-             ":b)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){3},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = "
+        ":b)",
+        NULL},
+     .param_count = 1, .params = (const int[]){3}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql = (const char *const[]){"SELECT 1 WHERE (NOT EXISTS (\n"
-                                  "        SELECT 1\n"
-                                  "        FROM \"course_roster\" r1\n"
-                                  "        WHERE r1.\"course\" = :c\n"
-                                  "          AND r1.\"student\" = :s1)\n"
-                                  "    OR NOT EXISTS (\n"
-                                  "        SELECT 1\n"
-                                  "        FROM \"course_roster\" r2\n"
-                                  "        WHERE r2.\"course\" = :c\n"
-                                  "          AND r2.\"student\" = :s2))",
-                                  NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 2},
-     .skipped = 7},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE (NOT EXISTS (\n"
+        "        SELECT 1\n"
+        "        FROM \"course_roster\" r1\n"
+        "        WHERE r1.\"course\" = :c\n"
+        "          AND r1.\"student\" = :s1)\n"
+        "    OR NOT EXISTS (\n"
+        "        SELECT 1\n"
+        "        FROM \"course_roster\" r2\n"
+        "        WHERE r2.\"course\" = :c\n"
+        "          AND r2.\"student\" = :s2))",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 2}, .skipped = 7},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :c)", NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :c)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s1)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s1)",
+        NULL},
+     .param_count = 1, .params = (const int[]){1}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s2)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){2},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s2)",
+        NULL},
+     .param_count = 1, .params = (const int[]){2}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_REFUSE},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"SELECT COALESCE((\n"
-                                  "    SELECT 1\n"
-                                  "    FROM \"course_work\" w1\n"
-                                  "    WHERE w1.\"course\" = :c\n"
-                                  "      AND w1.\"student\" = :s1\n"
-                                  "      AND w1.\"submission\" = :b), 0)",
-                                  NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 3},
-     .target_count = 1,
-     .targets = (const int[]){4},
-     .target_sorts = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT COALESCE((\n"
+        "    SELECT 1\n"
+        "    FROM \"course_work\" w1\n"
+        "    WHERE w1.\"course\" = :c\n"
+        "      AND w1.\"student\" = :s1\n"
+        "      AND w1.\"submission\" = :b), 0)",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 3},
+     .target_count = 1, .targets = (const int[]){4}, .target_sorts = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF,
-     .sql = (const char *const[]){"SELECT 1 WHERE (:in_work <> 1\n"
-                                  "    AND EXISTS (\n"
-                                  "        SELECT 1\n"
-                                  "        FROM \"course_gradebook\" g1\n"
-                                  "        WHERE g1.\"course\" = :c\n"
-                                  "          AND g1.\"submission\" = :b\n"
-                                  "          AND (EXISTS (\n"
-                                  "                  SELECT 1\n"
-                                  "                  FROM \"course_work\" w2\n"
-                                  "                  WHERE w2.\"course\" = :c\n"
-                                  "                    AND w2.\"student\" = g1.\"student\"\n"
-                                  "                    AND w2.\"submission\" = :b)\n"
-                                  "              OR g1.\"student\" = :s1\n"
-                                  "              OR g1.\"student\" = :s2)\n"
-                                  "          AND NOT EXISTS (\n"
-                                  "              SELECT 1\n"
-                                  "              FROM \"course_gradebook\" g3\n"
-                                  "              WHERE g3.\"course\" = :c\n"
-                                  "                AND g3.\"student\" = :s1\n"
-                                  "                AND g3.\"submission\" = :b\n"
-                                  "                AND g3.\"grade\" = g1.\"grade\")))",
-                                  NULL},
-     .param_count = 5,
-     .params = (const int[]){4, 0, 3, 1, 2},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE (:in_work <> 1\n"
+        "    AND EXISTS (\n"
+        "        SELECT 1\n"
+        "        FROM \"course_gradebook\" g1\n"
+        "        WHERE g1.\"course\" = :c\n"
+        "          AND g1.\"submission\" = :b\n"
+        "          AND (EXISTS (\n"
+        "                  SELECT 1\n"
+        "                  FROM \"course_work\" w2\n"
+        "                  WHERE w2.\"course\" = :c\n"
+        "                    AND w2.\"student\" = g1.\"student\"\n"
+        "                    AND w2.\"submission\" = :b)\n"
+        "              OR g1.\"student\" = :s1\n"
+        "              OR g1.\"student\" = :s2)\n"
+        "          AND NOT EXISTS (\n"
+        "              SELECT 1\n"
+        "              FROM \"course_gradebook\" g3\n"
+        "              WHERE g3.\"course\" = :c\n"
+        "                AND g3.\"student\" = :s1\n"
+        "                AND g3.\"submission\" = :b\n"
+        "                AND g3.\"grade\" = g1.\"grade\")))",
+        NULL},
+     .param_count = 5, .params = (const int[]){4, 0, 3, 1, 2}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"SELECT COALESCE((\n"
-                                  "    SELECT 1\n"
-                                  "    FROM \"course_work\" w1\n"
-                                  "    WHERE w1.\"course\" = :c\n"
-                                  "      AND w1.\"student\" = :s2\n"
-                                  "      AND w1.\"submission\" = :b), 0)",
-                                  NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 2, 3},
-     .target_count = 1,
-     .targets = (const int[]){5},
-     .target_sorts = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT COALESCE((\n"
+        "    SELECT 1\n"
+        "    FROM \"course_work\" w1\n"
+        "    WHERE w1.\"course\" = :c\n"
+        "      AND w1.\"student\" = :s2\n"
+        "      AND w1.\"submission\" = :b), 0)",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 2, 3},
+     .target_count = 1, .targets = (const int[]){5}, .target_sorts = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF,
-     .sql = (const char *const[]){"SELECT 1 WHERE (:in_work_2 <> 1\n"
-                                  "    AND EXISTS (\n"
-                                  "        SELECT 1\n"
-                                  "        FROM \"course_gradebook\" g1\n"
-                                  "        WHERE g1.\"course\" = :c\n"
-                                  "          AND g1.\"submission\" = :b\n"
-                                  "          AND (EXISTS (\n"
-                                  "                  SELECT 1\n"
-                                  "                  FROM \"course_work\" w2\n"
-                                  "                  WHERE w2.\"course\" = :c\n"
-                                  "                    AND w2.\"student\" = g1.\"student\"\n"
-                                  "                    AND w2.\"submission\" = :b)\n"
-                                  "              OR g1.\"student\" = :s1\n"
-                                  "              OR g1.\"student\" = :s2)\n"
-                                  "          AND NOT EXISTS (\n"
-                                  "              SELECT 1\n"
-                                  "              FROM \"course_gradebook\" g3\n"
-                                  "              WHERE g3.\"course\" = :c\n"
-                                  "                AND g3.\"student\" = :s2\n"
-                                  "                AND g3.\"submission\" = :b\n"
-                                  "                AND g3.\"grade\" = g1.\"grade\")))",
-                                  NULL},
-     .param_count = 5,
-     .params = (const int[]){5, 0, 3, 1, 2},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE (:in_work_2 <> 1\n"
+        "    AND EXISTS (\n"
+        "        SELECT 1\n"
+        "        FROM \"course_gradebook\" g1\n"
+        "        WHERE g1.\"course\" = :c\n"
+        "          AND g1.\"submission\" = :b\n"
+        "          AND (EXISTS (\n"
+        "                  SELECT 1\n"
+        "                  FROM \"course_work\" w2\n"
+        "                  WHERE w2.\"course\" = :c\n"
+        "                    AND w2.\"student\" = g1.\"student\"\n"
+        "                    AND w2.\"submission\" = :b)\n"
+        "              OR g1.\"student\" = :s1\n"
+        "              OR g1.\"student\" = :s2)\n"
+        "          AND NOT EXISTS (\n"
+        "              SELECT 1\n"
+        "              FROM \"course_gradebook\" g3\n"
+        "              WHERE g3.\"course\" = :c\n"
+        "                AND g3.\"student\" = :s2\n"
+        "                AND g3.\"submission\" = :b\n"
+        "                AND g3.\"grade\" = g1.\"grade\")))",
+        NULL},
+     .param_count = 5, .params = (const int[]){5, 0, 3, 1, 2}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 2},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s1, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s1), ''), :b, COALESCE((SELECT named.\"name\" FROM "
-             "\"submission\" named WHERE named.\"id\" = :b), '')\n"
-             "WHERE NOT EXISTS (\n"
-             "      SELECT 1\n"
-             "      FROM \"course_work\" w1\n"
-             "      WHERE w1.\"course\" = :c\n"
-             "        AND w1.\"student\" = :s1\n"
-             "        AND w1.\"submission\" = :b)",
-             NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 3}},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s2, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s2), ''), :b, COALESCE((SELECT named.\"name\" FROM "
-             "\"submission\" named WHERE named.\"id\" = :b), '')\n"
-             "WHERE NOT EXISTS (\n"
-             "      SELECT 1\n"
-             "      FROM \"course_work\" w1\n"
-             "      WHERE w1.\"course\" = :c\n"
-             "        AND w1.\"student\" = :s2\n"
-             "        AND w1.\"submission\" = :b)",
-             NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 2, 3}},
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s1, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s1), ''), :b, COALESCE((SELECT named.\"name\" FROM "
+        "\"submission\" named WHERE named.\"id\" = :b), '')\n"
+        "WHERE NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_work\" w1\n"
+        "      WHERE w1.\"course\" = :c\n"
+        "        AND w1.\"student\" = :s1\n"
+        "        AND w1.\"submission\" = :b)",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 3}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s2, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s2), ''), :b, COALESCE((SELECT named.\"name\" FROM "
+        "\"submission\" named WHERE named.\"id\" = :b), '')\n"
+        "WHERE NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_work\" w1\n"
+        "      WHERE w1.\"course\" = :c\n"
+        "        AND w1.\"student\" = :s2\n"
+        "        AND w1.\"submission\" = :b)",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 2, 3}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO \"course_work\" (\"course\", \"student\", \"submission\")\n"
-             "VALUES (:c, :s1, :b), (:c, :s2, :b)\n"
-             "ON CONFLICT DO NOTHING",
-             NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 1, 3, 2}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_work\" (\"course\", \"student\", \"submission\")\n"
+        "VALUES (:c, :s1, :b), (:c, :s2, :b)\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 1, 3, 2}},
 };
 
 static const alchemy_step direct_10_SubmitForPair_sqlite_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "SELECT 1\n"
-             "WHERE EXISTS (\n"
-             "      SELECT 1\n"
-             "      FROM \"course_roster\" r2\n"
-             "      JOIN \"course_roster\" r3 ON r3.\"course\" = :c AND r3.\"student\" = :s2\n"
-             "      WHERE r2.\"course\" = :c\n"
-             "        AND r2.\"student\" = :s1\n"
-             "        AND NOT EXISTS (\n"
-             "            SELECT 1\n"
-             "            FROM \"course_gradebook\" g1\n"
-             "            WHERE g1.\"course\" = :c\n"
-             "              AND g1.\"submission\" = :b))",
-             NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 2, 1, 3}},
+     .sql = (const char *const[]){
+        "SELECT 1\n"
+        "WHERE EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_roster\" r2\n"
+        "      JOIN \"course_roster\" r3 ON r3.\"course\" = :c AND r3.\"student\" = :s2\n"
+        "      WHERE r2.\"course\" = :c\n"
+        "        AND r2.\"student\" = :s1\n"
+        "        AND NOT EXISTS (\n"
+        "            SELECT 1\n"
+        "            FROM \"course_gradebook\" g1\n"
+        "            WHERE g1.\"course\" = :c\n"
+        "              AND g1.\"submission\" = :b))",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 2, 1, 3}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO \"course_work\" (\"course\", \"student\", \"submission\")\n"
-             "VALUES (:c, :s1, :b), (:c, :s2, :b)\n"
-             "ON CONFLICT DO NOTHING",
-             NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 1, 3, 2}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_work\" (\"course\", \"student\", \"submission\")\n"
+        "VALUES (:c, :s1, :b), (:c, :s2, :b)\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 1, 3, 2}},
 };
 
 static const alchemy_direct direct_10_SubmitForPair = {
@@ -2531,27 +2325,22 @@ static const alchemy_direct direct_10_SubmitForPair = {
     .procedure_has_shortcut[1] = true,
     .procedure_has_shortcut[2] = true,
     .input_count = 4,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
-            {ALCHEMY_INPUT_VALUE, 1, 0, 1, false},
-            {ALCHEMY_INPUT_VALUE, 2, 0, 2, false},
-            {ALCHEMY_INPUT_VALUE, 3, 0, 3, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
+        {ALCHEMY_INPUT_VALUE, 1, 0, 1, false},
+        {ALCHEMY_INPUT_VALUE, 2, 0, 2, false},
+        {ALCHEMY_INPUT_VALUE, 3, 0, 3, false},
+    },
     .output_count = 2,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_INSERTED, 5, 3, (const int[]){5, 2, 3}, NULL},
-            {ALCHEMY_OUTPUT_INSERTED, 5, 3, (const int[]){5, 2, 3}, NULL},
-        },
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_INSERTED, 5, 3, (const int[]){5, 2, 3}, NULL},
+        {ALCHEMY_OUTPUT_INSERTED, 5, 3, (const int[]){5, 2, 3}, NULL},
+    },
     .precondition_count = 1,
-    .preconditions =
-        (const char *const[]){
-            "false before the call: `s1 + s2 in c.roster` (gradebook.als:23)",
-        },
-    .slot_count = 6,
-    .steps = {20, direct_10_SubmitForPair_steps, 165},
-    .first_statement = 163,
+    .preconditions = (const char *const[]) {
+        "false before the call: `s1 + s2 in c.roster` (gradebook.als:23)",
+    },
+    .slot_count = 6, .steps = {20, direct_10_SubmitForPair_steps, 165}, .first_statement = 163,
 };
 
 /* ---- The direct plan of AssignGrade ---- */
@@ -2588,213 +2377,182 @@ static bool direct_11_AssignGrade_steps_if_27(const alchemy_value *slots)
 
 static const alchemy_step direct_11_AssignGrade_steps[] = {
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :c)", NULL},
-     .param_count = 1,
-     .params = (const int[]){0},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"course\" c1 WHERE c1.\"id\" = :c)",
+        NULL},
+     .param_count = 1, .params = (const int[]){0}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s)", NULL},
-     .param_count = 1,
-     .params = (const int[]){1},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"student\" s1 WHERE s1.\"id\" = :s)",
+        NULL},
+     .param_count = 1, .params = (const int[]){1}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = "
-             ":b)",
-             NULL},
-     .param_count = 1,
-     .params = (const int[]){2},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s1 WHERE s1.\"id\" = "
+        ":b)",
+        NULL},
+     .param_count = 1, .params = (const int[]){2}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql =
-         (const char *const[]){
-             "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"grade\" g1 WHERE g1.\"id\" = :g)", NULL},
-     .param_count = 1,
-     .params = (const int[]){3},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM \"grade\" g1 WHERE g1.\"id\" = :g)",
+        NULL},
+     .param_count = 1, .params = (const int[]){3}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF,
-     .sql = (const char *const[]){"SELECT 1 WHERE EXISTS (\n"
-                                  "    SELECT 1\n"
-                                  "    FROM \"course_gradebook\" g1\n"
-                                  "    WHERE g1.\"course\" = :c\n"
-                                  "      AND g1.\"student\" = :s\n"
-                                  "      AND g1.\"submission\" = :b\n"
-                                  "      AND :g <> g1.\"grade\")",
-                                  NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 1, 2, 3},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE EXISTS (\n"
+        "    SELECT 1\n"
+        "    FROM \"course_gradebook\" g1\n"
+        "    WHERE g1.\"course\" = :c\n"
+        "      AND g1.\"student\" = :s\n"
+        "      AND g1.\"submission\" = :b\n"
+        "      AND :g <> g1.\"grade\")",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 1, 2, 3}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"SELECT COALESCE((\n"
-                                  "    SELECT 1\n"
-                                  "    FROM \"course_work\" w1\n"
-                                  "    WHERE w1.\"course\" = :c\n"
-                                  "      AND w1.\"student\" = :s\n"
-                                  "      AND w1.\"submission\" = :b), 0)",
-                                  NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 2},
-     .target_count = 1,
-     .targets = (const int[]){4},
-     .target_sorts = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT COALESCE((\n"
+        "    SELECT 1\n"
+        "    FROM \"course_work\" w1\n"
+        "    WHERE w1.\"course\" = :c\n"
+        "      AND w1.\"student\" = :s\n"
+        "      AND w1.\"submission\" = :b), 0)",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 2},
+     .target_count = 1, .targets = (const int[]){4}, .target_sorts = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF, .holds = direct_11_AssignGrade_steps_if_11, .skipped = 3},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"SELECT COALESCE((\n"
-                                  "    SELECT 1\n"
-                                  "    FROM \"course_roster\" r1\n"
-                                  "    WHERE r1.\"course\" = :c\n"
-                                  "      AND r1.\"student\" = :s), 0)",
-                                  NULL},
-     .param_count = 2,
-     .params = (const int[]){0, 1},
-     .target_count = 1,
-     .targets = (const int[]){5},
-     .target_sorts = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT COALESCE((\n"
+        "    SELECT 1\n"
+        "    FROM \"course_roster\" r1\n"
+        "    WHERE r1.\"course\" = :c\n"
+        "      AND r1.\"student\" = :s), 0)",
+        NULL},
+     .param_count = 2, .params = (const int[]){0, 1},
+     .target_count = 1, .targets = (const int[]){5}, .target_sorts = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF, .holds = direct_11_AssignGrade_steps_if_13, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"SELECT COALESCE((\n"
-                                  "    SELECT 1\n"
-                                  "    FROM \"course_gradebook\" g1\n"
-                                  "    WHERE g1.\"course\" = :c\n"
-                                  "      AND g1.\"student\" = :s\n"
-                                  "      AND g1.\"submission\" = :b\n"
-                                  "      AND g1.\"grade\" = :g), 0)",
-                                  NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 1, 2, 3},
-     .target_count = 1,
-     .targets = (const int[]){6},
-     .target_sorts = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT COALESCE((\n"
+        "    SELECT 1\n"
+        "    FROM \"course_gradebook\" g1\n"
+        "    WHERE g1.\"course\" = :c\n"
+        "      AND g1.\"student\" = :s\n"
+        "      AND g1.\"submission\" = :b\n"
+        "      AND g1.\"grade\" = :g), 0)",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 1, 2, 3},
+     .target_count = 1, .targets = (const int[]){6}, .target_sorts = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF, .holds = direct_11_AssignGrade_steps_if_16, .skipped = 2},
     {.kind = ALCHEMY_STEP_IF,
-     .sql = (const char *const[]){"SELECT 1 WHERE EXISTS (\n"
-                                  "    SELECT 1\n"
-                                  "    FROM \"course_work\" w1\n"
-                                  "    JOIN \"course_gradebook\" g2 ON g2.\"course\" = :c\n"
-                                  "      AND g2.\"student\" = w1.\"student\"\n"
-                                  "      AND g2.\"submission\" = :b\n"
-                                  "    WHERE w1.\"course\" = :c\n"
-                                  "      AND w1.\"submission\" = :b\n"
-                                  "      AND :g <> g2.\"grade\")",
-                                  NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 2, 3},
-     .skipped = 1},
+     .sql = (const char *const[]){
+        "SELECT 1 WHERE EXISTS (\n"
+        "    SELECT 1\n"
+        "    FROM \"course_work\" w1\n"
+        "    JOIN \"course_gradebook\" g2 ON g2.\"course\" = :c\n"
+        "      AND g2.\"student\" = w1.\"student\"\n"
+        "      AND g2.\"submission\" = :b\n"
+        "    WHERE w1.\"course\" = :c\n"
+        "      AND w1.\"submission\" = :b\n"
+        "      AND :g <> g2.\"grade\")",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 2, 3}, .skipped = 1},
     {.kind = ALCHEMY_STEP_FAIL},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 2},
     {.kind = ALCHEMY_STEP_OUTPUT,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s), ''), :b, COALESCE((SELECT named.\"name\" FROM "
-             "\"submission\" named WHERE named.\"id\" = :b), ''), :g, COALESCE((SELECT "
-             "named.\"name\" FROM \"grade\" named WHERE named.\"id\" = :g), '')\n"
-             "WHERE NOT EXISTS (\n"
-             "      SELECT 1\n"
-             "      FROM \"course_gradebook\" g1\n"
-             "      WHERE g1.\"course\" = :c\n"
-             "        AND g1.\"student\" = :s\n"
-             "        AND g1.\"submission\" = :b\n"
-             "        AND g1.\"grade\" = :g)",
-             NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 1, 2, 3}},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 2,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), w2.\"student\", COALESCE((SELECT named.\"name\" FROM "
-             "\"student\" named WHERE named.\"id\" = w2.\"student\"), ''), :b, "
-             "COALESCE((SELECT named.\"name\" FROM \"submission\" named WHERE named.\"id\" = "
-             ":b), ''), :g, COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
-             "named.\"id\" = :g), '')\n"
-             "FROM \"course_work\" w2\n"
-             "WHERE w2.\"course\" = :c\n"
-             "  AND w2.\"submission\" = :b\n"
-             "  AND NOT EXISTS (\n"
-             "      SELECT 1\n"
-             "      FROM \"course_gradebook\" g1\n"
-             "      WHERE g1.\"course\" = :c\n"
-             "        AND g1.\"student\" = :s\n"
-             "        AND g1.\"submission\" = :b\n"
-             "        AND g1.\"grade\" = :g)\n"
-             "  AND NOT EXISTS (\n"
-             "      SELECT 1\n"
-             "      FROM \"course_gradebook\" g3\n"
-             "      WHERE g3.\"course\" = :c\n"
-             "        AND g3.\"student\" = w2.\"student\"\n"
-             "        AND g3.\"submission\" = :b\n"
-             "        AND g3.\"grade\" = :g)",
-             NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 2, 3, 1}},
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s), ''), :b, COALESCE((SELECT named.\"name\" FROM "
+        "\"submission\" named WHERE named.\"id\" = :b), ''), :g, COALESCE((SELECT "
+        "named.\"name\" FROM \"grade\" named WHERE named.\"id\" = :g), '')\n"
+        "WHERE NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_gradebook\" g1\n"
+        "      WHERE g1.\"course\" = :c\n"
+        "        AND g1.\"student\" = :s\n"
+        "        AND g1.\"submission\" = :b\n"
+        "        AND g1.\"grade\" = :g)",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 1, 2, 3}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 2,
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), w2.\"student\", COALESCE((SELECT named.\"name\" FROM "
+        "\"student\" named WHERE named.\"id\" = w2.\"student\"), ''), :b, "
+        "COALESCE((SELECT named.\"name\" FROM \"submission\" named WHERE named.\"id\" = "
+        ":b), ''), :g, COALESCE((SELECT named.\"name\" FROM \"grade\" named WHERE "
+        "named.\"id\" = :g), '')\n"
+        "FROM \"course_work\" w2\n"
+        "WHERE w2.\"course\" = :c\n"
+        "  AND w2.\"submission\" = :b\n"
+        "  AND NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_gradebook\" g1\n"
+        "      WHERE g1.\"course\" = :c\n"
+        "        AND g1.\"student\" = :s\n"
+        "        AND g1.\"submission\" = :b\n"
+        "        AND g1.\"grade\" = :g)\n"
+        "  AND NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_gradebook\" g3\n"
+        "      WHERE g3.\"course\" = :c\n"
+        "        AND g3.\"student\" = w2.\"student\"\n"
+        "        AND g3.\"submission\" = :b\n"
+        "        AND g3.\"grade\" = :g)",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 2, 3, 1}},
     {.kind = ALCHEMY_STEP_IF, .holds = direct_11_AssignGrade_steps_if_22, .skipped = 4},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO \"course_work\" (\"course\", \"student\", \"submission\")\n"
-             "VALUES (:c, :s, :b)\n"
-             "ON CONFLICT DO NOTHING",
-             NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 2}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_work\" (\"course\", \"student\", \"submission\")\n"
+        "VALUES (:c, :s, :b)\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 2}},
     {.kind = ALCHEMY_STEP_IF_REPORTING, .skipped = 2},
     {.kind = ALCHEMY_STEP_IF_ANY, .skipped = 1},
-    {.kind = ALCHEMY_STEP_OUTPUT,
-     .number = 1,
-     .sql =
-         (const char *const[]){
-             "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
-             "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
-             "named WHERE named.\"id\" = :s), ''), :b, COALESCE((SELECT named.\"name\" FROM "
-             "\"submission\" named WHERE named.\"id\" = :b), '')",
-             NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 2}},
+    {.kind = ALCHEMY_STEP_OUTPUT, .number = 1,
+     .sql = (const char *const[]){
+        "SELECT :c, COALESCE((SELECT named.\"name\" FROM \"course\" named WHERE "
+        "named.\"id\" = :c), ''), :s, COALESCE((SELECT named.\"name\" FROM \"student\" "
+        "named WHERE named.\"id\" = :s), ''), :b, COALESCE((SELECT named.\"name\" FROM "
+        "\"submission\" named WHERE named.\"id\" = :b), '')",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 2}},
     {.kind = ALCHEMY_STEP_IF, .holds = direct_11_AssignGrade_steps_if_27, .skipped = 1},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO \"course_gradebook\" (\"course\", \"student\", \"submission\", "
-             "\"grade\")\n"
-             "VALUES (:c, :s, :b, :g)",
-             NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 1, 2, 3}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_gradebook\" (\"course\", \"student\", \"submission\", "
+        "\"grade\")\n"
+        "VALUES (:c, :s, :b, :g)",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 1, 2, 3}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO \"course_gradebook\" (\"course\", \"student\", \"submission\", "
-             "\"grade\")\n"
-             "SELECT :c, w1.\"student\", :b, :g\n"
-             "FROM \"course_work\" w1\n"
-             "WHERE w1.\"course\" = :c\n"
-             "  AND w1.\"submission\" = :b\n"
-             "  AND :in_gradebook <> 1\n"
-             "  AND (:in_work = 1 OR w1.\"student\" <> :s)\n"
-             "  AND NOT EXISTS (\n"
-             "      SELECT 1\n"
-             "      FROM \"course_gradebook\" g2\n"
-             "      WHERE g2.\"course\" = :c\n"
-             "        AND g2.\"student\" = w1.\"student\"\n"
-             "        AND g2.\"submission\" = :b\n"
-             "        AND g2.\"grade\" = :g)",
-             NULL},
-     .param_count = 6,
-     .params = (const int[]){0, 2, 3, 6, 4, 1}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_gradebook\" (\"course\", \"student\", \"submission\", "
+        "\"grade\")\n"
+        "SELECT :c, w1.\"student\", :b, :g\n"
+        "FROM \"course_work\" w1\n"
+        "WHERE w1.\"course\" = :c\n"
+        "  AND w1.\"submission\" = :b\n"
+        "  AND :in_gradebook <> 1\n"
+        "  AND (:in_work = 1 OR w1.\"student\" <> :s)\n"
+        "  AND NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_gradebook\" g2\n"
+        "      WHERE g2.\"course\" = :c\n"
+        "        AND g2.\"student\" = w1.\"student\"\n"
+        "        AND g2.\"submission\" = :b\n"
+        "        AND g2.\"grade\" = :g)",
+        NULL},
+     .param_count = 6, .params = (const int[]){0, 2, 3, 6, 4, 1}},
 };
 
 /* :in_work <> 1 */
@@ -2805,70 +2563,62 @@ static bool direct_11_AssignGrade_sqlite_shortcut_if_3(const alchemy_value *slot
 
 static const alchemy_step direct_11_AssignGrade_sqlite_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
-     .sql = (const char *const[]){"SELECT COALESCE((\n"
-                                  "    SELECT 1\n"
-                                  "    FROM \"course_work\" w1\n"
-                                  "    WHERE w1.\"course\" = :c\n"
-                                  "      AND w1.\"student\" = :s\n"
-                                  "      AND w1.\"submission\" = :b), 0)\n"
-                                  "WHERE (NOT EXISTS (\n"
-                                  "          SELECT 1\n"
-                                  "          FROM \"course_gradebook\" g1\n"
-                                  "          WHERE g1.\"course\" = :c\n"
-                                  "            AND g1.\"submission\" = :b)\n"
-                                  "      AND (COALESCE((\n"
-                                  "              SELECT 1\n"
-                                  "              FROM \"course_work\" w2\n"
-                                  "              WHERE w2.\"course\" = :c\n"
-                                  "                AND w2.\"student\" = :s\n"
-                                  "                AND w2.\"submission\" = :b), 0) = 1\n"
-                                  "          OR COALESCE((\n"
-                                  "              SELECT 1\n"
-                                  "              FROM \"course_roster\" r3\n"
-                                  "              WHERE r3.\"course\" = :c\n"
-                                  "                AND r3.\"student\" = :s), 0) = 1))",
-                                  NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 2},
-     .target_count = 1,
-     .targets = (const int[]){4},
-     .target_sorts = (const int[]){0}},
+     .sql = (const char *const[]){
+        "SELECT COALESCE((\n"
+        "    SELECT 1\n"
+        "    FROM \"course_work\" w1\n"
+        "    WHERE w1.\"course\" = :c\n"
+        "      AND w1.\"student\" = :s\n"
+        "      AND w1.\"submission\" = :b), 0)\n"
+        "WHERE (NOT EXISTS (\n"
+        "          SELECT 1\n"
+        "          FROM \"course_gradebook\" g1\n"
+        "          WHERE g1.\"course\" = :c\n"
+        "            AND g1.\"submission\" = :b)\n"
+        "      AND (COALESCE((\n"
+        "              SELECT 1\n"
+        "              FROM \"course_work\" w2\n"
+        "              WHERE w2.\"course\" = :c\n"
+        "                AND w2.\"student\" = :s\n"
+        "                AND w2.\"submission\" = :b), 0) = 1\n"
+        "          OR COALESCE((\n"
+        "              SELECT 1\n"
+        "              FROM \"course_roster\" r3\n"
+        "              WHERE r3.\"course\" = :c\n"
+        "                AND r3.\"student\" = :s), 0) = 1))",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 2},
+     .target_count = 1, .targets = (const int[]){4}, .target_sorts = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
     {.kind = ALCHEMY_STEP_HAND_OVER},
     {.kind = ALCHEMY_STEP_IF, .holds = direct_11_AssignGrade_sqlite_shortcut_if_3, .skipped = 1},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO \"course_work\" (\"course\", \"student\", \"submission\")\n"
-             "VALUES (:c, :s, :b)\n"
-             "ON CONFLICT DO NOTHING",
-             NULL},
-     .param_count = 3,
-     .params = (const int[]){0, 1, 2}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_work\" (\"course\", \"student\", \"submission\")\n"
+        "VALUES (:c, :s, :b)\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 3, .params = (const int[]){0, 1, 2}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO \"course_gradebook\" (\"course\", \"student\", \"submission\", "
-             "\"grade\")\n"
-             "VALUES (:c, :s, :b, :g)\n"
-             "ON CONFLICT DO NOTHING",
-             NULL},
-     .param_count = 4,
-     .params = (const int[]){0, 1, 2, 3}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_gradebook\" (\"course\", \"student\", \"submission\", "
+        "\"grade\")\n"
+        "VALUES (:c, :s, :b, :g)\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 4, .params = (const int[]){0, 1, 2, 3}},
     {.kind = ALCHEMY_STEP_RUN,
-     .sql =
-         (const char *const[]){
-             "INSERT INTO \"course_gradebook\" (\"course\", \"student\", \"submission\", "
-             "\"grade\")\n"
-             "SELECT :c, w1.\"student\", :b, :g\n"
-             "FROM \"course_work\" w1\n"
-             "WHERE w1.\"course\" = :c\n"
-             "  AND w1.\"submission\" = :b\n"
-             "  AND (:in_work = 1 OR w1.\"student\" <> :s)\n"
-             "ON CONFLICT DO NOTHING",
-             NULL},
-     .param_count = 5,
-     .params = (const int[]){0, 2, 3, 4, 1}},
+     .sql = (const char *const[]){
+        "INSERT INTO \"course_gradebook\" (\"course\", \"student\", \"submission\", "
+        "\"grade\")\n"
+        "SELECT :c, w1.\"student\", :b, :g\n"
+        "FROM \"course_work\" w1\n"
+        "WHERE w1.\"course\" = :c\n"
+        "  AND w1.\"submission\" = :b\n"
+        "  AND (:in_work = 1 OR w1.\"student\" <> :s)\n"
+        "ON CONFLICT DO NOTHING",
+        NULL},
+     .param_count = 5, .params = (const int[]){0, 2, 3, 4, 1}},
 };
 
 static const alchemy_direct direct_11_AssignGrade = {
@@ -2878,24 +2628,19 @@ static const alchemy_direct direct_11_AssignGrade = {
     .procedure_has_shortcut[1] = true,
     .procedure_has_shortcut[2] = true,
     .input_count = 4,
-    .inputs =
-        (const alchemy_input[]){
-            {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
-            {ALCHEMY_INPUT_VALUE, 1, 0, 1, false},
-            {ALCHEMY_INPUT_VALUE, 2, 0, 2, false},
-            {ALCHEMY_INPUT_VALUE, 3, 0, 3, false},
-        },
+    .inputs = (const alchemy_input[]) {
+        {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
+        {ALCHEMY_INPUT_VALUE, 1, 0, 1, false},
+        {ALCHEMY_INPUT_VALUE, 2, 0, 2, false},
+        {ALCHEMY_INPUT_VALUE, 3, 0, 3, false},
+    },
     .output_count = 3,
-    .outputs =
-        (const alchemy_output[]){
-            {ALCHEMY_OUTPUT_INSERTED, 6, 4, (const int[]){5, 2, 3, 4}, NULL},
-            {ALCHEMY_OUTPUT_INSERTED, 5, 3, (const int[]){5, 2, 3},
-             "the bound of Course.gradebook"},
-            {ALCHEMY_OUTPUT_INSERTED, 6, 4, (const int[]){5, 2, 3, 4}, "fact SameGradeForPair"},
-        },
-    .slot_count = 7,
-    .steps = {30, direct_11_AssignGrade_steps, 191},
-    .first_statement = 189,
+    .outputs = (const alchemy_output[]) {
+        {ALCHEMY_OUTPUT_INSERTED, 6, 4, (const int[]){5, 2, 3, 4}, NULL},
+        {ALCHEMY_OUTPUT_INSERTED, 5, 3, (const int[]){5, 2, 3}, "the bound of Course.gradebook"},
+        {ALCHEMY_OUTPUT_INSERTED, 6, 4, (const int[]){5, 2, 3, 4}, "fact SameGradeForPair"},
+    },
+    .slot_count = 7, .steps = {30, direct_11_AssignGrade_steps, 191}, .first_statement = 189,
 };
 
 /* ---- Stored procedures, which the .sql files show more plainly ---- */
@@ -4828,10 +4573,11 @@ static const alchemy_text direct_procedures_postgres[] = {
 };
 
 static const alchemy_text direct_procedures_mysql[] = {
-    (const char *const[]){"SET @alchemy_sql_mode = @@sql_mode,\n"
-                          "    sql_mode = "
-                          "'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'",
-                          NULL},
+    (const char *const[]){
+        "SET @alchemy_sql_mode = @@sql_mode,\n"
+        "    sql_mode = "
+        "'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION'",
+        NULL},
     (const char *const[]){
         "CREATE PROCEDURE `createstudent`(`name` LONGBLOB)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -7496,7 +7242,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "END",
         NULL},
-    (const char *const[]){"SET sql_mode = @alchemy_sql_mode", NULL},
+    (const char *const[]){
+        "SET sql_mode = @alchemy_sql_mode",
+        NULL},
 };
 
 static const alchemy_procedures direct_procedures = {
@@ -7508,453 +7256,445 @@ static const alchemy_procedures direct_procedures = {
 /* The tuples that break the type of roster. */
 static const char *const audit_1_1_sqlite[] = {
     "SELECT r1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = r1.\"course\") AS "
-    "name1,\n"
-    "    r1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = r1.\"student\") "
-    "AS name2\n"
-    "FROM \"course_roster\" r1\n"
-    "WHERE NOT EXISTS (SELECT 1 FROM \"course\" c2 WHERE c2.\"id\" = r1.\"course\")",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = r1.\"course\") AS "
+        "name1,\n"
+        "    r1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = r1.\"student\") "
+        "AS name2\n"
+        "FROM \"course_roster\" r1\n"
+        "WHERE NOT EXISTS (SELECT 1 FROM \"course\" c2 WHERE c2.\"id\" = r1.\"course\")",
     NULL,
 };
 static const char *const audit_1_1_mysql[] = {
     "SELECT r1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = r1.\"course\") AS "
-    "name1,\n"
-    "    r1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = r1.\"student\") "
-    "AS name2\n"
-    "FROM \"course_roster\" r1\n"
-    "LEFT JOIN \"course\" c2 ON c2.\"id\" = r1.\"course\"\n"
-    "WHERE c2.\"id\" IS NULL",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = r1.\"course\") AS "
+        "name1,\n"
+        "    r1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = r1.\"student\") "
+        "AS name2\n"
+        "FROM \"course_roster\" r1\n"
+        "LEFT JOIN \"course\" c2 ON c2.\"id\" = r1.\"course\"\n"
+        "WHERE c2.\"id\" IS NULL",
     NULL,
 };
 static const int audit_1_1_sigs[] = {5, 2};
 static const char *const audit_1_2_sqlite[] = {
     "SELECT r1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = r1.\"course\") AS "
-    "name1,\n"
-    "    r1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = r1.\"student\") "
-    "AS name2\n"
-    "FROM \"course_roster\" r1\n"
-    "WHERE NOT EXISTS (SELECT 1 FROM \"student\" s2 WHERE s2.\"id\" = r1.\"student\")",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = r1.\"course\") AS "
+        "name1,\n"
+        "    r1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = r1.\"student\") "
+        "AS name2\n"
+        "FROM \"course_roster\" r1\n"
+        "WHERE NOT EXISTS (SELECT 1 FROM \"student\" s2 WHERE s2.\"id\" = r1.\"student\")",
     NULL,
 };
 static const char *const audit_1_2_mysql[] = {
     "SELECT r1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = r1.\"course\") AS "
-    "name1,\n"
-    "    r1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = r1.\"student\") "
-    "AS name2\n"
-    "FROM \"course_roster\" r1\n"
-    "LEFT JOIN \"student\" s2 ON s2.\"id\" = r1.\"student\"\n"
-    "WHERE s2.\"id\" IS NULL",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = r1.\"course\") AS "
+        "name1,\n"
+        "    r1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = r1.\"student\") "
+        "AS name2\n"
+        "FROM \"course_roster\" r1\n"
+        "LEFT JOIN \"student\" s2 ON s2.\"id\" = r1.\"student\"\n"
+        "WHERE s2.\"id\" IS NULL",
     NULL,
 };
 static const int audit_1_2_sigs[] = {5, 2};
 static const alchemy_select audit_1[] = {
     {.sql = {audit_1_1_sqlite, audit_1_1_sqlite, audit_1_1_mysql},
-     .arity = 2,
-     .sigs = audit_1_1_sigs},
+     .arity = 2, .sigs = audit_1_1_sigs},
     {.sql = {audit_1_2_sqlite, audit_1_2_sqlite, audit_1_2_mysql},
-     .arity = 2,
-     .sigs = audit_1_2_sigs},
+     .arity = 2, .sigs = audit_1_2_sigs},
 };
 
 /* The tuples that break the type of work. */
 static const char *const audit_2_1_sqlite[] = {
     "SELECT w1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = w1.\"course\") AS "
-    "name1,\n"
-    "    w1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = w1.\"student\") "
-    "AS name2,\n"
-    "    w1.\"submission\" AS c3,\n"
-    "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
-    "w1.\"submission\") AS name3\n"
-    "FROM \"course_work\" w1\n"
-    "WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s2 WHERE s2.\"id\" = "
-    "w1.\"submission\")",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = w1.\"course\") AS "
+        "name1,\n"
+        "    w1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = w1.\"student\") "
+        "AS name2,\n"
+        "    w1.\"submission\" AS c3,\n"
+        "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
+        "w1.\"submission\") AS name3\n"
+        "FROM \"course_work\" w1\n"
+        "WHERE NOT EXISTS (SELECT 1 FROM \"submission\" s2 WHERE s2.\"id\" = "
+        "w1.\"submission\")",
     NULL,
 };
 static const char *const audit_2_1_mysql[] = {
     "SELECT w1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = w1.\"course\") AS "
-    "name1,\n"
-    "    w1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = w1.\"student\") "
-    "AS name2,\n"
-    "    w1.\"submission\" AS c3,\n"
-    "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
-    "w1.\"submission\") AS name3\n"
-    "FROM \"course_work\" w1\n"
-    "LEFT JOIN \"submission\" s2 ON s2.\"id\" = w1.\"submission\"\n"
-    "WHERE s2.\"id\" IS NULL",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = w1.\"course\") AS "
+        "name1,\n"
+        "    w1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = w1.\"student\") "
+        "AS name2,\n"
+        "    w1.\"submission\" AS c3,\n"
+        "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
+        "w1.\"submission\") AS name3\n"
+        "FROM \"course_work\" w1\n"
+        "LEFT JOIN \"submission\" s2 ON s2.\"id\" = w1.\"submission\"\n"
+        "WHERE s2.\"id\" IS NULL",
     NULL,
 };
 static const int audit_2_1_sigs[] = {5, 2, 3};
 static const alchemy_select audit_2[] = {
     {.sql = {audit_2_1_sqlite, audit_2_1_sqlite, audit_2_1_mysql},
-     .arity = 3,
-     .sigs = audit_2_1_sigs},
+     .arity = 3, .sigs = audit_2_1_sigs},
 };
 
 /* The tuples that break the type of gradebook. */
 static const char *const audit_3_1_sqlite[] = {
     "SELECT g1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = g1.\"course\") AS "
-    "name1,\n"
-    "    g1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = g1.\"student\") "
-    "AS name2,\n"
-    "    g1.\"submission\" AS c3,\n"
-    "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
-    "g1.\"submission\") AS name3,\n"
-    "    g1.\"grade\" AS c4,\n"
-    "    (SELECT g6.\"name\" FROM \"grade\" g6 WHERE g6.\"id\" = g1.\"grade\") AS "
-    "name4\n"
-    "FROM \"course_gradebook\" g1\n"
-    "WHERE NOT EXISTS (SELECT 1 FROM \"grade\" g2 WHERE g2.\"id\" = g1.\"grade\")",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = g1.\"course\") AS "
+        "name1,\n"
+        "    g1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = g1.\"student\") "
+        "AS name2,\n"
+        "    g1.\"submission\" AS c3,\n"
+        "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
+        "g1.\"submission\") AS name3,\n"
+        "    g1.\"grade\" AS c4,\n"
+        "    (SELECT g6.\"name\" FROM \"grade\" g6 WHERE g6.\"id\" = g1.\"grade\") AS "
+        "name4\n"
+        "FROM \"course_gradebook\" g1\n"
+        "WHERE NOT EXISTS (SELECT 1 FROM \"grade\" g2 WHERE g2.\"id\" = g1.\"grade\")",
     NULL,
 };
 static const char *const audit_3_1_mysql[] = {
     "SELECT g1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = g1.\"course\") AS "
-    "name1,\n"
-    "    g1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = g1.\"student\") "
-    "AS name2,\n"
-    "    g1.\"submission\" AS c3,\n"
-    "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
-    "g1.\"submission\") AS name3,\n"
-    "    g1.\"grade\" AS c4,\n"
-    "    (SELECT g6.\"name\" FROM \"grade\" g6 WHERE g6.\"id\" = g1.\"grade\") AS "
-    "name4\n"
-    "FROM \"course_gradebook\" g1\n"
-    "LEFT JOIN \"grade\" g2 ON g2.\"id\" = g1.\"grade\"\n"
-    "WHERE g2.\"id\" IS NULL",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = g1.\"course\") AS "
+        "name1,\n"
+        "    g1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = g1.\"student\") "
+        "AS name2,\n"
+        "    g1.\"submission\" AS c3,\n"
+        "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
+        "g1.\"submission\") AS name3,\n"
+        "    g1.\"grade\" AS c4,\n"
+        "    (SELECT g6.\"name\" FROM \"grade\" g6 WHERE g6.\"id\" = g1.\"grade\") AS "
+        "name4\n"
+        "FROM \"course_gradebook\" g1\n"
+        "LEFT JOIN \"grade\" g2 ON g2.\"id\" = g1.\"grade\"\n"
+        "WHERE g2.\"id\" IS NULL",
     NULL,
 };
 static const int audit_3_1_sigs[] = {5, 2, 3, 4};
 static const alchemy_select audit_3[] = {
     {.sql = {audit_3_1_sqlite, audit_3_1_sqlite, audit_3_1_mysql},
-     .arity = 4,
-     .sigs = audit_3_1_sigs},
+     .arity = 4, .sigs = audit_3_1_sigs},
 };
 
 /* The tuples that break the bound of Course.work. */
 static const char *const audit_4_1_sqlite[] = {
     "SELECT w1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = w1.\"course\") AS "
-    "name1,\n"
-    "    w1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = w1.\"student\") "
-    "AS name2,\n"
-    "    w1.\"submission\" AS c3,\n"
-    "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
-    "w1.\"submission\") AS name3\n"
-    "FROM \"course_work\" w1\n"
-    "WHERE NOT EXISTS (\n"
-    "      SELECT 1\n"
-    "      FROM \"course_roster\" r2\n"
-    "      WHERE r2.\"course\" = w1.\"course\"\n"
-    "        AND r2.\"student\" = w1.\"student\")",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = w1.\"course\") AS "
+        "name1,\n"
+        "    w1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = w1.\"student\") "
+        "AS name2,\n"
+        "    w1.\"submission\" AS c3,\n"
+        "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
+        "w1.\"submission\") AS name3\n"
+        "FROM \"course_work\" w1\n"
+        "WHERE NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_roster\" r2\n"
+        "      WHERE r2.\"course\" = w1.\"course\"\n"
+        "        AND r2.\"student\" = w1.\"student\")",
     NULL,
 };
 static const char *const audit_4_1_mysql[] = {
     "SELECT w1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = w1.\"course\") AS "
-    "name1,\n"
-    "    w1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = w1.\"student\") "
-    "AS name2,\n"
-    "    w1.\"submission\" AS c3,\n"
-    "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
-    "w1.\"submission\") AS name3\n"
-    "FROM \"course_work\" w1\n"
-    "LEFT JOIN \"course_roster\" r2 ON r2.\"course\" = w1.\"course\" AND "
-    "r2.\"student\" = w1.\"student\"\n"
-    "WHERE r2.\"course\" IS NULL",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = w1.\"course\") AS "
+        "name1,\n"
+        "    w1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = w1.\"student\") "
+        "AS name2,\n"
+        "    w1.\"submission\" AS c3,\n"
+        "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
+        "w1.\"submission\") AS name3\n"
+        "FROM \"course_work\" w1\n"
+        "LEFT JOIN \"course_roster\" r2 ON r2.\"course\" = w1.\"course\" AND "
+        "r2.\"student\" = w1.\"student\"\n"
+        "WHERE r2.\"course\" IS NULL",
     NULL,
 };
 static const int audit_4_1_sigs[] = {5, 2, 3};
 static const alchemy_select audit_4[] = {
     {.sql = {audit_4_1_sqlite, audit_4_1_sqlite, audit_4_1_mysql},
-     .arity = 3,
-     .sigs = audit_4_1_sigs},
+     .arity = 3, .sigs = audit_4_1_sigs},
 };
 
 /* The tuples that break the bound of Course.gradebook. */
 static const char *const audit_5_1_sqlite[] = {
     "SELECT g1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = g1.\"course\") AS "
-    "name1,\n"
-    "    g1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = g1.\"student\") "
-    "AS name2,\n"
-    "    g1.\"submission\" AS c3,\n"
-    "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
-    "g1.\"submission\") AS name3,\n"
-    "    g1.\"grade\" AS c4,\n"
-    "    (SELECT g6.\"name\" FROM \"grade\" g6 WHERE g6.\"id\" = g1.\"grade\") AS "
-    "name4\n"
-    "FROM \"course_gradebook\" g1\n"
-    "WHERE NOT EXISTS (\n"
-    "      SELECT 1\n"
-    "      FROM \"course_work\" w2\n"
-    "      WHERE w2.\"course\" = g1.\"course\"\n"
-    "        AND w2.\"student\" = g1.\"student\"\n"
-    "        AND w2.\"submission\" = g1.\"submission\")",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = g1.\"course\") AS "
+        "name1,\n"
+        "    g1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = g1.\"student\") "
+        "AS name2,\n"
+        "    g1.\"submission\" AS c3,\n"
+        "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
+        "g1.\"submission\") AS name3,\n"
+        "    g1.\"grade\" AS c4,\n"
+        "    (SELECT g6.\"name\" FROM \"grade\" g6 WHERE g6.\"id\" = g1.\"grade\") AS "
+        "name4\n"
+        "FROM \"course_gradebook\" g1\n"
+        "WHERE NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_work\" w2\n"
+        "      WHERE w2.\"course\" = g1.\"course\"\n"
+        "        AND w2.\"student\" = g1.\"student\"\n"
+        "        AND w2.\"submission\" = g1.\"submission\")",
     NULL,
 };
 static const char *const audit_5_1_mysql[] = {
     "SELECT g1.\"course\" AS c1,\n"
-    "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = g1.\"course\") AS "
-    "name1,\n"
-    "    g1.\"student\" AS c2,\n"
-    "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = g1.\"student\") "
-    "AS name2,\n"
-    "    g1.\"submission\" AS c3,\n"
-    "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
-    "g1.\"submission\") AS name3,\n"
-    "    g1.\"grade\" AS c4,\n"
-    "    (SELECT g6.\"name\" FROM \"grade\" g6 WHERE g6.\"id\" = g1.\"grade\") AS "
-    "name4\n"
-    "FROM \"course_gradebook\" g1\n"
-    "LEFT JOIN \"course_work\" w2 ON w2.\"course\" = g1.\"course\"\n"
-    "  AND w2.\"student\" = g1.\"student\"\n"
-    "  AND w2.\"submission\" = g1.\"submission\"\n"
-    "WHERE w2.\"course\" IS NULL",
+        "    (SELECT c3.\"name\" FROM \"course\" c3 WHERE c3.\"id\" = g1.\"course\") AS "
+        "name1,\n"
+        "    g1.\"student\" AS c2,\n"
+        "    (SELECT s4.\"name\" FROM \"student\" s4 WHERE s4.\"id\" = g1.\"student\") "
+        "AS name2,\n"
+        "    g1.\"submission\" AS c3,\n"
+        "    (SELECT s5.\"name\" FROM \"submission\" s5 WHERE s5.\"id\" = "
+        "g1.\"submission\") AS name3,\n"
+        "    g1.\"grade\" AS c4,\n"
+        "    (SELECT g6.\"name\" FROM \"grade\" g6 WHERE g6.\"id\" = g1.\"grade\") AS "
+        "name4\n"
+        "FROM \"course_gradebook\" g1\n"
+        "LEFT JOIN \"course_work\" w2 ON w2.\"course\" = g1.\"course\"\n"
+        "  AND w2.\"student\" = g1.\"student\"\n"
+        "  AND w2.\"submission\" = g1.\"submission\"\n"
+        "WHERE w2.\"course\" IS NULL",
     NULL,
 };
 static const int audit_5_1_sigs[] = {5, 2, 3, 4};
 static const alchemy_select audit_5[] = {
     {.sql = {audit_5_1_sqlite, audit_5_1_sqlite, audit_5_1_mysql},
-     .arity = 4,
-     .sigs = audit_5_1_sigs},
+     .arity = 4, .sigs = audit_5_1_sigs},
 };
 
 /* The tuples that break the multiplicity of Course.gradebook. */
 static const char *const audit_6_1_sqlite[] = {
     "SELECT t2.c1 AS c1,\n"
-    "    (SELECT c5.\"name\" FROM \"course\" c5 WHERE c5.\"id\" = t2.c1) AS name1,\n"
-    "    t2.c2 AS c2,\n"
-    "    (SELECT s6.\"name\" FROM \"student\" s6 WHERE s6.\"id\" = t2.c2) AS name2,\n"
-    "    t2.c3 AS c3,\n"
-    "    (SELECT s7.\"name\" FROM \"submission\" s7 WHERE s7.\"id\" = t2.c3) AS "
-    "name3,\n"
-    "    g3.\"grade\" AS c4,\n"
-    "    (SELECT g8.\"name\" FROM \"grade\" g8 WHERE g8.\"id\" = g3.\"grade\") AS "
-    "name4,\n"
-    "    g4.\"grade\" AS c5,\n"
-    "    (SELECT g9.\"name\" FROM \"grade\" g9 WHERE g9.\"id\" = g4.\"grade\") AS "
-    "name5\n"
-    "FROM (\n"
-    "    SELECT g1.\"course\" AS c1, g1.\"student\" AS c2, g1.\"submission\" AS c3\n"
-    "    FROM \"course_gradebook\" g1\n"
-    "    GROUP BY g1.\"course\", g1.\"student\", g1.\"submission\"\n"
-    "    HAVING COUNT(*) > 1) t2\n"
-    "CROSS JOIN \"course_gradebook\" g3 ON g3.\"course\" = t2.c1\n"
-    "  AND g3.\"student\" = t2.c2\n"
-    "  AND g3.\"submission\" = t2.c3\n"
-    "CROSS JOIN \"course_gradebook\" g4 ON g4.\"course\" = t2.c1\n"
-    "  AND g4.\"student\" = t2.c2\n"
-    "  AND g4.\"submission\" = t2.c3\n"
-    "WHERE g3.\"grade\" <> g4.\"grade\"",
+        "    (SELECT c5.\"name\" FROM \"course\" c5 WHERE c5.\"id\" = t2.c1) AS name1,\n"
+        "    t2.c2 AS c2,\n"
+        "    (SELECT s6.\"name\" FROM \"student\" s6 WHERE s6.\"id\" = t2.c2) AS name2,\n"
+        "    t2.c3 AS c3,\n"
+        "    (SELECT s7.\"name\" FROM \"submission\" s7 WHERE s7.\"id\" = t2.c3) AS "
+        "name3,\n"
+        "    g3.\"grade\" AS c4,\n"
+        "    (SELECT g8.\"name\" FROM \"grade\" g8 WHERE g8.\"id\" = g3.\"grade\") AS "
+        "name4,\n"
+        "    g4.\"grade\" AS c5,\n"
+        "    (SELECT g9.\"name\" FROM \"grade\" g9 WHERE g9.\"id\" = g4.\"grade\") AS "
+        "name5\n"
+        "FROM (\n"
+        "    SELECT g1.\"course\" AS c1, g1.\"student\" AS c2, g1.\"submission\" AS c3\n"
+        "    FROM \"course_gradebook\" g1\n"
+        "    GROUP BY g1.\"course\", g1.\"student\", g1.\"submission\"\n"
+        "    HAVING COUNT(*) > 1) t2\n"
+        "CROSS JOIN \"course_gradebook\" g3 ON g3.\"course\" = t2.c1\n"
+        "  AND g3.\"student\" = t2.c2\n"
+        "  AND g3.\"submission\" = t2.c3\n"
+        "CROSS JOIN \"course_gradebook\" g4 ON g4.\"course\" = t2.c1\n"
+        "  AND g4.\"student\" = t2.c2\n"
+        "  AND g4.\"submission\" = t2.c3\n"
+        "WHERE g3.\"grade\" <> g4.\"grade\"",
     NULL,
 };
 static const char *const audit_6_1_postgres[] = {
     "SELECT t2.c1 AS c1,\n"
-    "    (SELECT c5.\"name\" FROM \"course\" c5 WHERE c5.\"id\" = t2.c1) AS name1,\n"
-    "    t2.c2 AS c2,\n"
-    "    (SELECT s6.\"name\" FROM \"student\" s6 WHERE s6.\"id\" = t2.c2) AS name2,\n"
-    "    t2.c3 AS c3,\n"
-    "    (SELECT s7.\"name\" FROM \"submission\" s7 WHERE s7.\"id\" = t2.c3) AS "
-    "name3,\n"
-    "    g3.\"grade\" AS c4,\n"
-    "    (SELECT g8.\"name\" FROM \"grade\" g8 WHERE g8.\"id\" = g3.\"grade\") AS "
-    "name4,\n"
-    "    g4.\"grade\" AS c5,\n"
-    "    (SELECT g9.\"name\" FROM \"grade\" g9 WHERE g9.\"id\" = g4.\"grade\") AS "
-    "name5\n"
-    "FROM (\n"
-    "    SELECT g1.\"course\" AS c1, g1.\"student\" AS c2, g1.\"submission\" AS c3\n"
-    "    FROM \"course_gradebook\" g1\n"
-    "    GROUP BY g1.\"course\", g1.\"student\", g1.\"submission\"\n"
-    "    HAVING CASE WHEN COUNT(*) > 1 THEN 1 END = 1) t2\n"
-    "JOIN \"course_gradebook\" g3 ON g3.\"course\" = t2.c1\n"
-    "  AND g3.\"student\" = t2.c2\n"
-    "  AND g3.\"submission\" = t2.c3\n"
-    "JOIN \"course_gradebook\" g4 ON g4.\"course\" = t2.c1\n"
-    "  AND g4.\"student\" = t2.c2\n"
-    "  AND g4.\"submission\" = t2.c3\n"
-    "WHERE g3.\"grade\" <> g4.\"grade\"",
+        "    (SELECT c5.\"name\" FROM \"course\" c5 WHERE c5.\"id\" = t2.c1) AS name1,\n"
+        "    t2.c2 AS c2,\n"
+        "    (SELECT s6.\"name\" FROM \"student\" s6 WHERE s6.\"id\" = t2.c2) AS name2,\n"
+        "    t2.c3 AS c3,\n"
+        "    (SELECT s7.\"name\" FROM \"submission\" s7 WHERE s7.\"id\" = t2.c3) AS "
+        "name3,\n"
+        "    g3.\"grade\" AS c4,\n"
+        "    (SELECT g8.\"name\" FROM \"grade\" g8 WHERE g8.\"id\" = g3.\"grade\") AS "
+        "name4,\n"
+        "    g4.\"grade\" AS c5,\n"
+        "    (SELECT g9.\"name\" FROM \"grade\" g9 WHERE g9.\"id\" = g4.\"grade\") AS "
+        "name5\n"
+        "FROM (\n"
+        "    SELECT g1.\"course\" AS c1, g1.\"student\" AS c2, g1.\"submission\" AS c3\n"
+        "    FROM \"course_gradebook\" g1\n"
+        "    GROUP BY g1.\"course\", g1.\"student\", g1.\"submission\"\n"
+        "    HAVING CASE WHEN COUNT(*) > 1 THEN 1 END = 1) t2\n"
+        "JOIN \"course_gradebook\" g3 ON g3.\"course\" = t2.c1\n"
+        "  AND g3.\"student\" = t2.c2\n"
+        "  AND g3.\"submission\" = t2.c3\n"
+        "JOIN \"course_gradebook\" g4 ON g4.\"course\" = t2.c1\n"
+        "  AND g4.\"student\" = t2.c2\n"
+        "  AND g4.\"submission\" = t2.c3\n"
+        "WHERE g3.\"grade\" <> g4.\"grade\"",
     NULL,
 };
 static const char *const audit_6_1_mysql[] = {
     "SELECT t2.c1 AS c1,\n"
-    "    (SELECT c5.\"name\" FROM \"course\" c5 WHERE c5.\"id\" = t2.c1) AS name1,\n"
-    "    t2.c2 AS c2,\n"
-    "    (SELECT s6.\"name\" FROM \"student\" s6 WHERE s6.\"id\" = t2.c2) AS name2,\n"
-    "    t2.c3 AS c3,\n"
-    "    (SELECT s7.\"name\" FROM \"submission\" s7 WHERE s7.\"id\" = t2.c3) AS "
-    "name3,\n"
-    "    g3.\"grade\" AS c4,\n"
-    "    (SELECT g8.\"name\" FROM \"grade\" g8 WHERE g8.\"id\" = g3.\"grade\") AS "
-    "name4,\n"
-    "    g4.\"grade\" AS c5,\n"
-    "    (SELECT g9.\"name\" FROM \"grade\" g9 WHERE g9.\"id\" = g4.\"grade\") AS "
-    "name5\n"
-    "FROM (\n"
-    "    SELECT DISTINCT * FROM (\n"
-    "    SELECT g1.\"course\" AS c1, g1.\"student\" AS c2, g1.\"submission\" AS c3\n"
-    "    FROM \"course_gradebook\" g1\n"
-    "    GROUP BY g1.\"course\", g1.\"student\", g1.\"submission\"\n"
-    "    HAVING COUNT(*) > 1) odd) t2\n"
-    "STRAIGHT_JOIN \"course_gradebook\" g3 ON g3.\"course\" = t2.c1\n"
-    "  AND g3.\"student\" = t2.c2\n"
-    "  AND g3.\"submission\" = t2.c3\n"
-    "STRAIGHT_JOIN \"course_gradebook\" g4 ON g4.\"course\" = t2.c1\n"
-    "  AND g4.\"student\" = t2.c2\n"
-    "  AND g4.\"submission\" = t2.c3\n"
-    "WHERE g3.\"grade\" <> g4.\"grade\"",
+        "    (SELECT c5.\"name\" FROM \"course\" c5 WHERE c5.\"id\" = t2.c1) AS name1,\n"
+        "    t2.c2 AS c2,\n"
+        "    (SELECT s6.\"name\" FROM \"student\" s6 WHERE s6.\"id\" = t2.c2) AS name2,\n"
+        "    t2.c3 AS c3,\n"
+        "    (SELECT s7.\"name\" FROM \"submission\" s7 WHERE s7.\"id\" = t2.c3) AS "
+        "name3,\n"
+        "    g3.\"grade\" AS c4,\n"
+        "    (SELECT g8.\"name\" FROM \"grade\" g8 WHERE g8.\"id\" = g3.\"grade\") AS "
+        "name4,\n"
+        "    g4.\"grade\" AS c5,\n"
+        "    (SELECT g9.\"name\" FROM \"grade\" g9 WHERE g9.\"id\" = g4.\"grade\") AS "
+        "name5\n"
+        "FROM (\n"
+        "    SELECT DISTINCT * FROM (\n"
+        "    SELECT g1.\"course\" AS c1, g1.\"student\" AS c2, g1.\"submission\" AS c3\n"
+        "    FROM \"course_gradebook\" g1\n"
+        "    GROUP BY g1.\"course\", g1.\"student\", g1.\"submission\"\n"
+        "    HAVING COUNT(*) > 1) odd) t2\n"
+        "STRAIGHT_JOIN \"course_gradebook\" g3 ON g3.\"course\" = t2.c1\n"
+        "  AND g3.\"student\" = t2.c2\n"
+        "  AND g3.\"submission\" = t2.c3\n"
+        "STRAIGHT_JOIN \"course_gradebook\" g4 ON g4.\"course\" = t2.c1\n"
+        "  AND g4.\"student\" = t2.c2\n"
+        "  AND g4.\"submission\" = t2.c3\n"
+        "WHERE g3.\"grade\" <> g4.\"grade\"",
     NULL,
 };
 static const int audit_6_1_sigs[] = {5, 2, 3, 4, 4};
 static const alchemy_select audit_6[] = {
     {.sql = {audit_6_1_sqlite, audit_6_1_postgres, audit_6_1_mysql},
-     .arity = 5,
-     .sigs = audit_6_1_sigs},
+     .arity = 5, .sigs = audit_6_1_sigs},
 };
 
 /* The tuples that break fact SameGradeForPair. */
 static const char *const audit_7_1_sqlite[] = {
     "SELECT t3.c1 AS c1,\n"
-    "    (SELECT c8.\"name\" FROM \"course\" c8 WHERE c8.\"id\" = t3.c1) AS name1,\n"
-    "    w4.\"student\" AS c2,\n"
-    "    (SELECT s9.\"name\" FROM \"student\" s9 WHERE s9.\"id\" = w4.\"student\") "
-    "AS name2,\n"
-    "    w5.\"student\" AS c3,\n"
-    "    (SELECT s10.\"name\" FROM \"student\" s10 WHERE s10.\"id\" = w5.\"student\")"
-    " AS name3,\n"
-    "    t3.c2 AS c4,\n"
-    "    (SELECT s11.\"name\" FROM \"submission\" s11 WHERE s11.\"id\" = t3.c2) AS "
-    "name4,\n"
-    "    g6.\"grade\" AS c5,\n"
-    "    (SELECT g12.\"name\" FROM \"grade\" g12 WHERE g12.\"id\" = g6.\"grade\") AS "
-    "name5\n"
-    "FROM (\n"
-    "    SELECT w1.\"course\" AS c1, w1.\"submission\" AS c2\n"
-    "    FROM \"course_work\" w1\n"
-    "    LEFT JOIN \"course_gradebook\" g2 ON g2.\"course\" = w1.\"course\"\n"
-    "      AND g2.\"student\" = w1.\"student\"\n"
-    "      AND g2.\"submission\" = w1.\"submission\"\n"
-    "    GROUP BY w1.\"course\", w1.\"submission\"\n"
-    "    HAVING MIN(g2.\"grade\") <> MAX(g2.\"grade\")\n"
-    "        OR COUNT(g2.\"grade\") NOT IN (0, COUNT(*))) t3\n"
-    "CROSS JOIN \"course_work\" w4 ON w4.\"course\" = t3.c1 AND w4.\"submission\" = "
-    "t3.c2\n"
-    "CROSS JOIN \"course_work\" w5 ON w5.\"course\" = t3.c1 AND w5.\"submission\" = "
-    "t3.c2\n"
-    "CROSS JOIN \"course_gradebook\" g6 ON g6.\"course\" = t3.c1\n"
-    "  AND g6.\"student\" = w4.\"student\"\n"
-    "  AND g6.\"submission\" = t3.c2\n"
-    "WHERE w4.\"student\" <> w5.\"student\"\n"
-    "  AND NOT EXISTS (\n"
-    "      SELECT 1\n"
-    "      FROM \"course_gradebook\" g7\n"
-    "      WHERE g7.\"course\" = t3.c1\n"
-    "        AND g7.\"student\" = w5.\"student\"\n"
-    "        AND g7.\"submission\" = t3.c2\n"
-    "        AND g7.\"grade\" = g6.\"grade\")",
+        "    (SELECT c8.\"name\" FROM \"course\" c8 WHERE c8.\"id\" = t3.c1) AS name1,\n"
+        "    w4.\"student\" AS c2,\n"
+        "    (SELECT s9.\"name\" FROM \"student\" s9 WHERE s9.\"id\" = w4.\"student\") "
+        "AS name2,\n"
+        "    w5.\"student\" AS c3,\n"
+        "    (SELECT s10.\"name\" FROM \"student\" s10 WHERE s10.\"id\" = w5.\"student\")"
+        " AS name3,\n"
+        "    t3.c2 AS c4,\n"
+        "    (SELECT s11.\"name\" FROM \"submission\" s11 WHERE s11.\"id\" = t3.c2) AS "
+        "name4,\n"
+        "    g6.\"grade\" AS c5,\n"
+        "    (SELECT g12.\"name\" FROM \"grade\" g12 WHERE g12.\"id\" = g6.\"grade\") AS "
+        "name5\n"
+        "FROM (\n"
+        "    SELECT w1.\"course\" AS c1, w1.\"submission\" AS c2\n"
+        "    FROM \"course_work\" w1\n"
+        "    LEFT JOIN \"course_gradebook\" g2 ON g2.\"course\" = w1.\"course\"\n"
+        "      AND g2.\"student\" = w1.\"student\"\n"
+        "      AND g2.\"submission\" = w1.\"submission\"\n"
+        "    GROUP BY w1.\"course\", w1.\"submission\"\n"
+        "    HAVING MIN(g2.\"grade\") <> MAX(g2.\"grade\")\n"
+        "        OR COUNT(g2.\"grade\") NOT IN (0, COUNT(*))) t3\n"
+        "CROSS JOIN \"course_work\" w4 ON w4.\"course\" = t3.c1 AND w4.\"submission\" = "
+        "t3.c2\n"
+        "CROSS JOIN \"course_work\" w5 ON w5.\"course\" = t3.c1 AND w5.\"submission\" = "
+        "t3.c2\n"
+        "CROSS JOIN \"course_gradebook\" g6 ON g6.\"course\" = t3.c1\n"
+        "  AND g6.\"student\" = w4.\"student\"\n"
+        "  AND g6.\"submission\" = t3.c2\n"
+        "WHERE w4.\"student\" <> w5.\"student\"\n"
+        "  AND NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_gradebook\" g7\n"
+        "      WHERE g7.\"course\" = t3.c1\n"
+        "        AND g7.\"student\" = w5.\"student\"\n"
+        "        AND g7.\"submission\" = t3.c2\n"
+        "        AND g7.\"grade\" = g6.\"grade\")",
     NULL,
 };
 static const char *const audit_7_1_postgres[] = {
     "SELECT t3.c1 AS c1,\n"
-    "    (SELECT c8.\"name\" FROM \"course\" c8 WHERE c8.\"id\" = t3.c1) AS name1,\n"
-    "    w4.\"student\" AS c2,\n"
-    "    (SELECT s9.\"name\" FROM \"student\" s9 WHERE s9.\"id\" = w4.\"student\") "
-    "AS name2,\n"
-    "    w5.\"student\" AS c3,\n"
-    "    (SELECT s10.\"name\" FROM \"student\" s10 WHERE s10.\"id\" = w5.\"student\")"
-    " AS name3,\n"
-    "    t3.c2 AS c4,\n"
-    "    (SELECT s11.\"name\" FROM \"submission\" s11 WHERE s11.\"id\" = t3.c2) AS "
-    "name4,\n"
-    "    g6.\"grade\" AS c5,\n"
-    "    (SELECT g12.\"name\" FROM \"grade\" g12 WHERE g12.\"id\" = g6.\"grade\") AS "
-    "name5\n"
-    "FROM (\n"
-    "    SELECT w1.\"course\" AS c1, w1.\"submission\" AS c2\n"
-    "    FROM \"course_work\" w1\n"
-    "    LEFT JOIN \"course_gradebook\" g2 ON g2.\"course\" = w1.\"course\"\n"
-    "      AND g2.\"student\" = w1.\"student\"\n"
-    "      AND g2.\"submission\" = w1.\"submission\"\n"
-    "    GROUP BY w1.\"course\", w1.\"submission\"\n"
-    "    HAVING CASE WHEN MIN(g2.\"grade\") <> MAX(g2.\"grade\")\n"
-    "        OR COUNT(g2.\"grade\") NOT IN (0, COUNT(*)) THEN 1 END = 1) t3\n"
-    "JOIN \"course_work\" w4 ON w4.\"course\" = t3.c1 AND w4.\"submission\" = t3.c2\n"
-    "JOIN \"course_work\" w5 ON w5.\"course\" = t3.c1 AND w5.\"submission\" = t3.c2\n"
-    "JOIN \"course_gradebook\" g6 ON g6.\"course\" = t3.c1\n"
-    "  AND g6.\"student\" = w4.\"student\"\n"
-    "  AND g6.\"submission\" = t3.c2\n"
-    "WHERE w4.\"student\" <> w5.\"student\"\n"
-    "  AND NOT EXISTS (\n"
-    "      SELECT 1\n"
-    "      FROM \"course_gradebook\" g7\n"
-    "      WHERE g7.\"course\" = t3.c1\n"
-    "        AND g7.\"student\" = w5.\"student\"\n"
-    "        AND g7.\"submission\" = t3.c2\n"
-    "        AND g7.\"grade\" = g6.\"grade\")",
+        "    (SELECT c8.\"name\" FROM \"course\" c8 WHERE c8.\"id\" = t3.c1) AS name1,\n"
+        "    w4.\"student\" AS c2,\n"
+        "    (SELECT s9.\"name\" FROM \"student\" s9 WHERE s9.\"id\" = w4.\"student\") "
+        "AS name2,\n"
+        "    w5.\"student\" AS c3,\n"
+        "    (SELECT s10.\"name\" FROM \"student\" s10 WHERE s10.\"id\" = w5.\"student\")"
+        " AS name3,\n"
+        "    t3.c2 AS c4,\n"
+        "    (SELECT s11.\"name\" FROM \"submission\" s11 WHERE s11.\"id\" = t3.c2) AS "
+        "name4,\n"
+        "    g6.\"grade\" AS c5,\n"
+        "    (SELECT g12.\"name\" FROM \"grade\" g12 WHERE g12.\"id\" = g6.\"grade\") AS "
+        "name5\n"
+        "FROM (\n"
+        "    SELECT w1.\"course\" AS c1, w1.\"submission\" AS c2\n"
+        "    FROM \"course_work\" w1\n"
+        "    LEFT JOIN \"course_gradebook\" g2 ON g2.\"course\" = w1.\"course\"\n"
+        "      AND g2.\"student\" = w1.\"student\"\n"
+        "      AND g2.\"submission\" = w1.\"submission\"\n"
+        "    GROUP BY w1.\"course\", w1.\"submission\"\n"
+        "    HAVING CASE WHEN MIN(g2.\"grade\") <> MAX(g2.\"grade\")\n"
+        "        OR COUNT(g2.\"grade\") NOT IN (0, COUNT(*)) THEN 1 END = 1) t3\n"
+        "JOIN \"course_work\" w4 ON w4.\"course\" = t3.c1 AND w4.\"submission\" = t3.c2\n"
+        "JOIN \"course_work\" w5 ON w5.\"course\" = t3.c1 AND w5.\"submission\" = t3.c2\n"
+        "JOIN \"course_gradebook\" g6 ON g6.\"course\" = t3.c1\n"
+        "  AND g6.\"student\" = w4.\"student\"\n"
+        "  AND g6.\"submission\" = t3.c2\n"
+        "WHERE w4.\"student\" <> w5.\"student\"\n"
+        "  AND NOT EXISTS (\n"
+        "      SELECT 1\n"
+        "      FROM \"course_gradebook\" g7\n"
+        "      WHERE g7.\"course\" = t3.c1\n"
+        "        AND g7.\"student\" = w5.\"student\"\n"
+        "        AND g7.\"submission\" = t3.c2\n"
+        "        AND g7.\"grade\" = g6.\"grade\")",
     NULL,
 };
 static const char *const audit_7_1_mysql[] = {
     "SELECT t3.c1 AS c1,\n"
-    "    (SELECT c8.\"name\" FROM \"course\" c8 WHERE c8.\"id\" = t3.c1) AS name1,\n"
-    "    w4.\"student\" AS c2,\n"
-    "    (SELECT s9.\"name\" FROM \"student\" s9 WHERE s9.\"id\" = w4.\"student\") "
-    "AS name2,\n"
-    "    w5.\"student\" AS c3,\n"
-    "    (SELECT s10.\"name\" FROM \"student\" s10 WHERE s10.\"id\" = w5.\"student\")"
-    " AS name3,\n"
-    "    t3.c2 AS c4,\n"
-    "    (SELECT s11.\"name\" FROM \"submission\" s11 WHERE s11.\"id\" = t3.c2) AS "
-    "name4,\n"
-    "    g6.\"grade\" AS c5,\n"
-    "    (SELECT g12.\"name\" FROM \"grade\" g12 WHERE g12.\"id\" = g6.\"grade\") AS "
-    "name5\n"
-    "FROM (\n"
-    "    SELECT DISTINCT * FROM (\n"
-    "    SELECT w1.\"course\" AS c1, w1.\"submission\" AS c2\n"
-    "    FROM \"course_work\" w1\n"
-    "    LEFT JOIN \"course_gradebook\" g2 ON g2.\"course\" = w1.\"course\"\n"
-    "      AND g2.\"student\" = w1.\"student\"\n"
-    "      AND g2.\"submission\" = w1.\"submission\"\n"
-    "    GROUP BY w1.\"course\", w1.\"submission\"\n"
-    "    HAVING MIN(g2.\"grade\") <> MAX(g2.\"grade\")\n"
-    "        OR COUNT(g2.\"grade\") NOT IN (0, COUNT(*))) odd) t3\n"
-    "STRAIGHT_JOIN \"course_work\" w4 ON w4.\"course\" = t3.c1 AND w4.\"submission\" "
-    "= t3.c2\n"
-    "STRAIGHT_JOIN \"course_work\" w5 ON w5.\"course\" = t3.c1 AND w5.\"submission\" "
-    "= t3.c2\n"
-    "STRAIGHT_JOIN \"course_gradebook\" g6 ON g6.\"course\" = t3.c1\n"
-    "  AND g6.\"student\" = w4.\"student\"\n"
-    "  AND g6.\"submission\" = t3.c2\n"
-    "LEFT JOIN \"course_gradebook\" g7 ON g7.\"course\" = t3.c1\n"
-    "  AND g7.\"student\" = w5.\"student\"\n"
-    "  AND g7.\"submission\" = t3.c2\n"
-    "  AND g7.\"grade\" = g6.\"grade\"\n"
-    "WHERE w4.\"student\" <> w5.\"student\"\n"
-    "  AND g7.\"course\" IS NULL",
+        "    (SELECT c8.\"name\" FROM \"course\" c8 WHERE c8.\"id\" = t3.c1) AS name1,\n"
+        "    w4.\"student\" AS c2,\n"
+        "    (SELECT s9.\"name\" FROM \"student\" s9 WHERE s9.\"id\" = w4.\"student\") "
+        "AS name2,\n"
+        "    w5.\"student\" AS c3,\n"
+        "    (SELECT s10.\"name\" FROM \"student\" s10 WHERE s10.\"id\" = w5.\"student\")"
+        " AS name3,\n"
+        "    t3.c2 AS c4,\n"
+        "    (SELECT s11.\"name\" FROM \"submission\" s11 WHERE s11.\"id\" = t3.c2) AS "
+        "name4,\n"
+        "    g6.\"grade\" AS c5,\n"
+        "    (SELECT g12.\"name\" FROM \"grade\" g12 WHERE g12.\"id\" = g6.\"grade\") AS "
+        "name5\n"
+        "FROM (\n"
+        "    SELECT DISTINCT * FROM (\n"
+        "    SELECT w1.\"course\" AS c1, w1.\"submission\" AS c2\n"
+        "    FROM \"course_work\" w1\n"
+        "    LEFT JOIN \"course_gradebook\" g2 ON g2.\"course\" = w1.\"course\"\n"
+        "      AND g2.\"student\" = w1.\"student\"\n"
+        "      AND g2.\"submission\" = w1.\"submission\"\n"
+        "    GROUP BY w1.\"course\", w1.\"submission\"\n"
+        "    HAVING MIN(g2.\"grade\") <> MAX(g2.\"grade\")\n"
+        "        OR COUNT(g2.\"grade\") NOT IN (0, COUNT(*))) odd) t3\n"
+        "STRAIGHT_JOIN \"course_work\" w4 ON w4.\"course\" = t3.c1 AND w4.\"submission\" "
+        "= t3.c2\n"
+        "STRAIGHT_JOIN \"course_work\" w5 ON w5.\"course\" = t3.c1 AND w5.\"submission\" "
+        "= t3.c2\n"
+        "STRAIGHT_JOIN \"course_gradebook\" g6 ON g6.\"course\" = t3.c1\n"
+        "  AND g6.\"student\" = w4.\"student\"\n"
+        "  AND g6.\"submission\" = t3.c2\n"
+        "LEFT JOIN \"course_gradebook\" g7 ON g7.\"course\" = t3.c1\n"
+        "  AND g7.\"student\" = w5.\"student\"\n"
+        "  AND g7.\"submission\" = t3.c2\n"
+        "  AND g7.\"grade\" = g6.\"grade\"\n"
+        "WHERE w4.\"student\" <> w5.\"student\"\n"
+        "  AND g7.\"course\" IS NULL",
     NULL,
 };
 static const int audit_7_1_sigs[] = {5, 2, 2, 3, 4};
 static const alchemy_select audit_7[] = {
     {.sql = {audit_7_1_sqlite, audit_7_1_postgres, audit_7_1_mysql},
-     .arity = 5,
-     .sigs = audit_7_1_sigs},
+     .arity = 5, .sigs = audit_7_1_sigs},
 };
 
 static const alchemy_check audit_checks[] = {
@@ -7972,497 +7712,360 @@ static const alchemy_check audit_checks[] = {
 static const alchemy_sig spec_sigs[] = {
     [0] = {.name = "Int", .sort = 0, .parent = -1, .extent = -1},
     [1] = {.name = "String", .sort = 1, .parent = -1, .extent = -1},
-    [2] = {.name = "Student",
-           .sort = 2,
-           .parent = -1,
-           .extent = 0,
-           .table = "student",
-           .id_column = "id",
-           .name_column = "name"},
-    [3] = {.name = "Submission",
-           .sort = 3,
-           .parent = -1,
-           .extent = 1,
-           .table = "submission",
-           .id_column = "id",
-           .name_column = "name"},
-    [4] = {.name = "Grade",
-           .sort = 4,
-           .parent = -1,
-           .extent = 2,
-           .table = "grade",
-           .id_column = "id",
-           .name_column = "name"},
-    [5] = {.name = "Course",
-           .sort = 5,
-           .parent = -1,
-           .extent = 3,
-           .table = "course",
-           .id_column = "id",
-           .name_column = "name"},
+    [2] = {.name = "Student", .sort = 2, .parent = -1, .extent = 0, .table = "student",
+           .id_column = "id", .name_column = "name"},
+    [3] = {.name = "Submission", .sort = 3, .parent = -1, .extent = 1, .table = "submission",
+           .id_column = "id", .name_column = "name"},
+    [4] = {.name = "Grade", .sort = 4, .parent = -1, .extent = 2, .table = "grade",
+           .id_column = "id", .name_column = "name"},
+    [5] = {.name = "Course", .sort = 5, .parent = -1, .extent = 3, .table = "course",
+           .id_column = "id", .name_column = "name"},
 };
 
 static const alchemy_part spec_parts[] = {
-    [0] =
-        {
-            .relation = "Student",
-            .arity = 1,
-            .sigs = (const int[]){2},
-            .is_mutable = false,
-            .is_functional = false,
-            .key = 0x1,
-            .read_count = 2,
-            .reads =
-                (const alchemy_read[]){
-                    {0x0, "SELECT \"id\" FROM \"student\"", NULL},
-                    {0x1, "SELECT \"id\" FROM \"student\" WHERE \"id\" = ?", NULL},
-                },
-            .storage = ALCHEMY_ATOMS,
-            .table = "student",
-            .columns = (const char *const[]){"id"},
+    [0] = {
+        .relation = "Student", .arity = 1, .sigs = (const int[]){2},
+        .is_mutable = false, .is_functional = false, .key = 0x1,
+        .read_count = 2,
+        .reads = (const alchemy_read[]) {
+            {0x0, "SELECT \"id\" FROM \"student\"", NULL},
+            {0x1, "SELECT \"id\" FROM \"student\" WHERE \"id\" = ?", NULL},
         },
-    [1] =
-        {
-            .relation = "Submission",
-            .arity = 1,
-            .sigs = (const int[]){3},
-            .is_mutable = false,
-            .is_functional = false,
-            .key = 0x1,
-            .read_count = 2,
-            .reads =
-                (const alchemy_read[]){
-                    {0x0, "SELECT \"id\" FROM \"submission\"", NULL},
-                    {0x1, "SELECT \"id\" FROM \"submission\" WHERE \"id\" = ?", NULL},
-                },
-            .storage = ALCHEMY_ATOMS,
-            .table = "submission",
-            .columns = (const char *const[]){"id"},
+        .storage = ALCHEMY_ATOMS, .table = "student",
+        .columns = (const char *const[]){"id"},
+    },
+    [1] = {
+        .relation = "Submission", .arity = 1, .sigs = (const int[]){3},
+        .is_mutable = false, .is_functional = false, .key = 0x1,
+        .read_count = 2,
+        .reads = (const alchemy_read[]) {
+            {0x0, "SELECT \"id\" FROM \"submission\"", NULL},
+            {0x1, "SELECT \"id\" FROM \"submission\" WHERE \"id\" = ?", NULL},
         },
-    [2] =
-        {
-            .relation = "Grade",
-            .arity = 1,
-            .sigs = (const int[]){4},
-            .is_mutable = false,
-            .is_functional = false,
-            .key = 0x1,
-            .read_count = 2,
-            .reads =
-                (const alchemy_read[]){
-                    {0x0, "SELECT \"id\" FROM \"grade\"", NULL},
-                    {0x1, "SELECT \"id\" FROM \"grade\" WHERE \"id\" = ?", NULL},
-                },
-            .storage = ALCHEMY_ATOMS,
-            .table = "grade",
-            .columns = (const char *const[]){"id"},
+        .storage = ALCHEMY_ATOMS, .table = "submission",
+        .columns = (const char *const[]){"id"},
+    },
+    [2] = {
+        .relation = "Grade", .arity = 1, .sigs = (const int[]){4},
+        .is_mutable = false, .is_functional = false, .key = 0x1,
+        .read_count = 2,
+        .reads = (const alchemy_read[]) {
+            {0x0, "SELECT \"id\" FROM \"grade\"", NULL},
+            {0x1, "SELECT \"id\" FROM \"grade\" WHERE \"id\" = ?", NULL},
         },
-    [3] =
-        {
-            .relation = "Course",
-            .arity = 1,
-            .sigs = (const int[]){5},
-            .is_mutable = false,
-            .is_functional = false,
-            .key = 0x1,
-            .read_count = 2,
-            .reads =
-                (const alchemy_read[]){
-                    {0x0, "SELECT \"id\" FROM \"course\"", NULL},
-                    {0x1, "SELECT \"id\" FROM \"course\" WHERE \"id\" = ?", NULL},
-                },
-            .storage = ALCHEMY_ATOMS,
-            .table = "course",
-            .columns = (const char *const[]){"id"},
+        .storage = ALCHEMY_ATOMS, .table = "grade",
+        .columns = (const char *const[]){"id"},
+    },
+    [3] = {
+        .relation = "Course", .arity = 1, .sigs = (const int[]){5},
+        .is_mutable = false, .is_functional = false, .key = 0x1,
+        .read_count = 2,
+        .reads = (const alchemy_read[]) {
+            {0x0, "SELECT \"id\" FROM \"course\"", NULL},
+            {0x1, "SELECT \"id\" FROM \"course\" WHERE \"id\" = ?", NULL},
         },
-    [4] =
-        {
-            .relation = "roster",
-            .arity = 2,
-            .sigs = (const int[]){5, 2},
-            .is_mutable = true,
-            .is_functional = false,
-            .key = 0x3,
-            .read_count = 4,
-            .reads =
-                (const alchemy_read[]){
-                    {0x0, "SELECT \"course\", \"student\" FROM \"course_roster\"", NULL},
-                    {0x1,
-                     "SELECT \"course\", \"student\" FROM \"course_roster\" WHERE \"course\" = ?",
-                     NULL},
-                    {0x2,
-                     "SELECT \"course\", \"student\" FROM \"course_roster\" WHERE \"student\" = ?",
-                     NULL},
-                    {0x3,
-                     "SELECT \"course\", \"student\" FROM \"course_roster\" WHERE \"course\" = ? "
-                     "AND "
-                     "\"student\" = ?",
-                     NULL},
-                },
-            .storage = ALCHEMY_TABLE,
-            .table = "course_roster",
-            .columns = (const char *const[]){"course", "student"},
+        .storage = ALCHEMY_ATOMS, .table = "course",
+        .columns = (const char *const[]){"id"},
+    },
+    [4] = {
+        .relation = "roster", .arity = 2, .sigs = (const int[]){5, 2},
+        .is_mutable = true, .is_functional = false, .key = 0x3,
+        .read_count = 4,
+        .reads = (const alchemy_read[]) {
+            {0x0, "SELECT \"course\", \"student\" FROM \"course_roster\"", NULL},
+            {0x1, "SELECT \"course\", \"student\" FROM \"course_roster\" WHERE \"course\" = ?", NULL},
+            {0x2, "SELECT \"course\", \"student\" FROM \"course_roster\" WHERE \"student\" = ?", NULL},
+            {0x3, "SELECT \"course\", \"student\" FROM \"course_roster\" WHERE \"course\" = ? AND "
+                "\"student\" = ?", NULL},
         },
-    [5] =
-        {
-            .relation = "work",
-            .arity = 3,
-            .sigs = (const int[]){5, 2, 3},
-            .is_mutable = true,
-            .is_functional = false,
-            .key = 0x7,
-            .read_count = 7,
-            .reads =
-                (const alchemy_read[]){
-                    {0x0, "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\"",
-                     NULL},
-                    {0x1,
-                     "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
-                     "\"course\" = ?",
-                     NULL},
-                    {0x2,
-                     "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
-                     "\"student\" = ?",
-                     NULL},
-                    {0x3,
-                     "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
-                     "\"course\" = ? AND \"student\" = ?",
-                     NULL},
-                    {0x4,
-                     "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
-                     "\"submission\" = ?",
-                     NULL},
-                    {0x5,
-                     "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
-                     "\"course\" = ? AND \"submission\" = ?",
-                     NULL},
-                    {0x7,
-                     "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
-                     "\"course\" = ? AND \"student\" = ? AND \"submission\" = ?",
-                     NULL},
-                },
-            .storage = ALCHEMY_TABLE,
-            .table = "course_work",
-            .columns = (const char *const[]){"course", "student", "submission"},
+        .storage = ALCHEMY_TABLE, .table = "course_roster",
+        .columns = (const char *const[]){"course", "student"},
+    },
+    [5] = {
+        .relation = "work", .arity = 3, .sigs = (const int[]){5, 2, 3},
+        .is_mutable = true, .is_functional = false, .key = 0x7,
+        .read_count = 7,
+        .reads = (const alchemy_read[]) {
+            {0x0, "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\"", NULL},
+            {0x1, "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
+                "\"course\" = ?", NULL},
+            {0x2, "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
+                "\"student\" = ?", NULL},
+            {0x3, "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
+                "\"course\" = ? AND \"student\" = ?", NULL},
+            {0x4, "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
+                "\"submission\" = ?", NULL},
+            {0x5, "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
+                "\"course\" = ? AND \"submission\" = ?", NULL},
+            {0x7, "SELECT \"course\", \"student\", \"submission\" FROM \"course_work\" WHERE "
+                "\"course\" = ? AND \"student\" = ? AND \"submission\" = ?", NULL},
         },
-    [6] =
-        {
-            .relation = "gradebook",
-            .arity = 4,
-            .sigs = (const int[]){5, 2, 3, 4},
-            .is_mutable = true,
-            .is_functional = true,
-            .key = 0x7,
-            .read_count = 7,
-            .reads =
-                (const alchemy_read[]){
-                    {0x0,
-                     "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
-                     "\"course_gradebook\"",
-                     NULL},
-                    {0x1,
-                     "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
-                     "\"course_gradebook\" WHERE \"course\" = ?",
-                     NULL},
-                    {0x2,
-                     "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
-                     "\"course_gradebook\" WHERE \"student\" = ?",
-                     NULL},
-                    {0x3,
-                     "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
-                     "\"course_gradebook\" WHERE \"course\" = ? AND \"student\" = ?",
-                     NULL},
-                    {0x4,
-                     "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
-                     "\"course_gradebook\" WHERE \"submission\" = ?",
-                     NULL},
-                    {0x7,
-                     "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
-                     "\"course_gradebook\" WHERE \"course\" = ? AND \"student\" = ? AND "
-                     "\"submission\""
-                     " = ?",
-                     NULL},
-                    {0x8,
-                     "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
-                     "\"course_gradebook\" WHERE \"grade\" = ?",
-                     NULL},
-                },
-            .storage = ALCHEMY_TABLE,
-            .table = "course_gradebook",
-            .columns = (const char *const[]){"course", "student", "submission", "grade"},
+        .storage = ALCHEMY_TABLE, .table = "course_work",
+        .columns = (const char *const[]){"course", "student", "submission"},
+    },
+    [6] = {
+        .relation = "gradebook", .arity = 4, .sigs = (const int[]){5, 2, 3, 4},
+        .is_mutable = true, .is_functional = true, .key = 0x7,
+        .read_count = 7,
+        .reads = (const alchemy_read[]) {
+            {0x0, "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
+                "\"course_gradebook\"", NULL},
+            {0x1, "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
+                "\"course_gradebook\" WHERE \"course\" = ?", NULL},
+            {0x2, "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
+                "\"course_gradebook\" WHERE \"student\" = ?", NULL},
+            {0x3, "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
+                "\"course_gradebook\" WHERE \"course\" = ? AND \"student\" = ?", NULL},
+            {0x4, "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
+                "\"course_gradebook\" WHERE \"submission\" = ?", NULL},
+            {0x7, "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
+                "\"course_gradebook\" WHERE \"course\" = ? AND \"student\" = ? AND \"submission\""
+                " = ?", NULL},
+            {0x8, "SELECT \"course\", \"student\", \"submission\", \"grade\" FROM "
+                "\"course_gradebook\" WHERE \"grade\" = ?", NULL},
         },
+        .storage = ALCHEMY_TABLE, .table = "course_gradebook",
+        .columns = (const char *const[]){"course", "student", "submission", "grade"},
+    },
 };
 
-static const alchemy_routine spec_routines[] =
-    {
-        [0] =
-            {
-                .name = "CreateStudent",
-                .kind = ALCHEMY_CREATE,
-                .plan = &plan_0_CreateStudent,
-                .direct = &direct_0_CreateStudent,
-                .result_count = 1,
-                .results =
-                    (const alchemy_param[]){
-                        {"atom", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
-                    },
-            },
-        [1] =
-            {
-                .name = "DeleteStudent",
-                .kind = ALCHEMY_DELETE,
-                .plan = &plan_1_DeleteStudent,
-                .direct = &direct_1_DeleteStudent,
-                .param_count = 1,
-                .params =
-                    (const alchemy_param[]){
-                        {"atom", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
-                    },
-            },
-        [2] =
-            {
-                .name = "CreateSubmission",
-                .kind = ALCHEMY_CREATE,
-                .plan = &plan_2_CreateSubmission,
-                .direct = &direct_2_CreateSubmission,
-                .result_count = 1,
-                .results =
-                    (const alchemy_param[]){
-                        {"atom", 1, ALCHEMY_ONE, 1, (const int[]){3}, false},
-                    },
-            },
-        [3] =
-            {
-                .name = "DeleteSubmission",
-                .kind = ALCHEMY_DELETE,
-                .plan = &plan_3_DeleteSubmission,
-                .direct = &direct_3_DeleteSubmission,
-                .param_count = 1,
-                .params =
-                    (const alchemy_param[]){
-                        {"atom", 1, ALCHEMY_ONE, 1, (const int[]){3}, false},
-                    },
-            },
-        [4] =
-            {
-                .name = "CreateGrade",
-                .kind = ALCHEMY_CREATE,
-                .plan = &plan_4_CreateGrade,
-                .direct = &direct_4_CreateGrade,
-                .result_count = 1,
-                .results =
-                    (const alchemy_param[]){
-                        {"atom", 1, ALCHEMY_ONE, 1, (const int[]){4}, false},
-                    },
-            },
-        [5] =
-            {
-                .name = "DeleteGrade",
-                .kind = ALCHEMY_DELETE,
-                .plan = &plan_5_DeleteGrade,
-                .direct = &direct_5_DeleteGrade,
-                .param_count = 1,
-                .params =
-                    (const alchemy_param[]){
-                        {"atom", 1, ALCHEMY_ONE, 1, (const int[]){4}, false},
-                    },
-            },
-        [6] =
-            {
-                .name = "CreateCourse",
-                .kind = ALCHEMY_CREATE,
-                .plan = &plan_6_CreateCourse,
-                .direct = &direct_6_CreateCourse,
-                .param_count = 3,
-                .params =
-                    (const alchemy_param[]){
-                        {"roster", 1, ALCHEMY_SET, 1, (const int[]){2}, true},
-                        {"work", 2, ALCHEMY_SET, 1, (const int[]){2, 3}, true},
-                        {"gradebook", 3, ALCHEMY_SET, 1, (const int[]){2, 3, 4}, true},
-                    },
-                .result_count = 1,
-                .results =
-                    (const alchemy_param[]){
-                        {"atom", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
-                    },
-            },
-        [7] =
-            {
-                .name = "DeleteCourse",
-                .kind = ALCHEMY_DELETE,
-                .plan = &plan_7_DeleteCourse,
-                .direct = &direct_7_DeleteCourse,
-                .param_count = 1,
-                .params =
-                    (const alchemy_param[]){
-                        {"atom", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
-                    },
-            },
-        [8] =
-            {
-                .name = "Enroll",
-                .kind = ALCHEMY_OPERATION,
-                .plan = &plan_8_Enroll,
-                .direct = &direct_8_Enroll,
-                .param_count = 2,
-                .params =
-                    (const alchemy_param[]){
-                        {"c", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
-                        {"s", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
-                    },
-            },
-        [9] =
-            {
-                .name = "Drop",
-                .kind = ALCHEMY_OPERATION,
-                .plan = &plan_9_Drop,
-                .direct = &direct_9_Drop,
-                .param_count = 2,
-                .params =
-                    (const alchemy_param[]){
-                        {"c", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
-                        {"s", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
-                    },
-            },
-        [10] =
-            {
-                .name = "SubmitForPair",
-                .kind = ALCHEMY_OPERATION,
-                .plan = &plan_10_SubmitForPair,
-                .direct = &direct_10_SubmitForPair,
-                .param_count = 4,
-                .params =
-                    (const alchemy_param[]){
-                        {"c", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
-                        {"s1", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
-                        {"s2", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
-                        {"b", 1, ALCHEMY_ONE, 1, (const int[]){3}, false},
-                    },
-            },
-        [11] =
-            {
-                .name = "AssignGrade",
-                .kind = ALCHEMY_OPERATION,
-                .plan = &plan_11_AssignGrade,
-                .direct = &direct_11_AssignGrade,
-                .param_count = 4,
-                .params =
-                    (const alchemy_param[]){
-                        {"c", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
-                        {"s", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
-                        {"b", 1, ALCHEMY_ONE, 1, (const int[]){3}, false},
-                        {"g", 1, ALCHEMY_ONE, 1, (const int[]){4}, false},
-                    },
-            },
+static const alchemy_routine spec_routines[] = {
+    [0] = {
+        .name = "CreateStudent", .kind = ALCHEMY_CREATE, .plan = &plan_0_CreateStudent,
+        .direct = &direct_0_CreateStudent,
+        .result_count = 1,
+        .results = (const alchemy_param[]) {
+            {"atom", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
+        },
+    },
+    [1] = {
+        .name = "DeleteStudent", .kind = ALCHEMY_DELETE, .plan = &plan_1_DeleteStudent,
+        .direct = &direct_1_DeleteStudent,
+        .param_count = 1,
+        .params = (const alchemy_param[]) {
+            {"atom", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
+        },
+    },
+    [2] = {
+        .name = "CreateSubmission", .kind = ALCHEMY_CREATE, .plan = &plan_2_CreateSubmission,
+        .direct = &direct_2_CreateSubmission,
+        .result_count = 1,
+        .results = (const alchemy_param[]) {
+            {"atom", 1, ALCHEMY_ONE, 1, (const int[]){3}, false},
+        },
+    },
+    [3] = {
+        .name = "DeleteSubmission", .kind = ALCHEMY_DELETE, .plan = &plan_3_DeleteSubmission,
+        .direct = &direct_3_DeleteSubmission,
+        .param_count = 1,
+        .params = (const alchemy_param[]) {
+            {"atom", 1, ALCHEMY_ONE, 1, (const int[]){3}, false},
+        },
+    },
+    [4] = {
+        .name = "CreateGrade", .kind = ALCHEMY_CREATE, .plan = &plan_4_CreateGrade,
+        .direct = &direct_4_CreateGrade,
+        .result_count = 1,
+        .results = (const alchemy_param[]) {
+            {"atom", 1, ALCHEMY_ONE, 1, (const int[]){4}, false},
+        },
+    },
+    [5] = {
+        .name = "DeleteGrade", .kind = ALCHEMY_DELETE, .plan = &plan_5_DeleteGrade,
+        .direct = &direct_5_DeleteGrade,
+        .param_count = 1,
+        .params = (const alchemy_param[]) {
+            {"atom", 1, ALCHEMY_ONE, 1, (const int[]){4}, false},
+        },
+    },
+    [6] = {
+        .name = "CreateCourse", .kind = ALCHEMY_CREATE, .plan = &plan_6_CreateCourse,
+        .direct = &direct_6_CreateCourse,
+        .param_count = 3,
+        .params = (const alchemy_param[]) {
+            {"roster", 1, ALCHEMY_SET, 1, (const int[]){2}, true},
+            {"work", 2, ALCHEMY_SET, 1, (const int[]){2, 3}, true},
+            {"gradebook", 3, ALCHEMY_SET, 1, (const int[]){2, 3, 4}, true},
+        },
+        .result_count = 1,
+        .results = (const alchemy_param[]) {
+            {"atom", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
+        },
+    },
+    [7] = {
+        .name = "DeleteCourse", .kind = ALCHEMY_DELETE, .plan = &plan_7_DeleteCourse,
+        .direct = &direct_7_DeleteCourse,
+        .param_count = 1,
+        .params = (const alchemy_param[]) {
+            {"atom", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
+        },
+    },
+    [8] = {
+        .name = "Enroll", .kind = ALCHEMY_OPERATION, .plan = &plan_8_Enroll,
+        .direct = &direct_8_Enroll,
+        .param_count = 2,
+        .params = (const alchemy_param[]) {
+            {"c", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
+            {"s", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
+        },
+    },
+    [9] = {
+        .name = "Drop", .kind = ALCHEMY_OPERATION, .plan = &plan_9_Drop,
+        .direct = &direct_9_Drop,
+        .param_count = 2,
+        .params = (const alchemy_param[]) {
+            {"c", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
+            {"s", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
+        },
+    },
+    [10] = {
+        .name = "SubmitForPair", .kind = ALCHEMY_OPERATION, .plan = &plan_10_SubmitForPair,
+        .direct = &direct_10_SubmitForPair,
+        .param_count = 4,
+        .params = (const alchemy_param[]) {
+            {"c", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
+            {"s1", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
+            {"s2", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
+            {"b", 1, ALCHEMY_ONE, 1, (const int[]){3}, false},
+        },
+    },
+    [11] = {
+        .name = "AssignGrade", .kind = ALCHEMY_OPERATION, .plan = &plan_11_AssignGrade,
+        .direct = &direct_11_AssignGrade,
+        .param_count = 4,
+        .params = (const alchemy_param[]) {
+            {"c", 1, ALCHEMY_ONE, 1, (const int[]){5}, false},
+            {"s", 1, ALCHEMY_ONE, 1, (const int[]){2}, false},
+            {"b", 1, ALCHEMY_ONE, 1, (const int[]){3}, false},
+            {"g", 1, ALCHEMY_ONE, 1, (const int[]){4}, false},
+        },
+    },
 };
 
 static const alchemy_text spec_schema_sqlite[] = {
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"student\" (\n"
-                          "    \"id\" INTEGER PRIMARY KEY AUTOINCREMENT,\n"
-                          "    \"name\" TEXT,\n"
-                          "    UNIQUE (\"name\")\n"
-                          ") STRICT",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"submission\" (\n"
-                          "    \"id\" INTEGER PRIMARY KEY AUTOINCREMENT,\n"
-                          "    \"name\" TEXT,\n"
-                          "    UNIQUE (\"name\")\n"
-                          ") STRICT",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"grade\" (\n"
-                          "    \"id\" INTEGER PRIMARY KEY AUTOINCREMENT,\n"
-                          "    \"name\" TEXT,\n"
-                          "    UNIQUE (\"name\")\n"
-                          ") STRICT",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"course\" (\n"
-                          "    \"id\" INTEGER PRIMARY KEY AUTOINCREMENT,\n"
-                          "    \"name\" TEXT,\n"
-                          "    UNIQUE (\"name\")\n"
-                          ") STRICT",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"course_roster\" (\n"
-                          "    \"course\" INTEGER NOT NULL,\n"
-                          "    \"student\" INTEGER NOT NULL,\n"
-                          "    PRIMARY KEY (\"course\", \"student\"),\n"
-                          "    FOREIGN KEY (\"course\") REFERENCES \"course\" (\"id\"),\n"
-                          "    FOREIGN KEY (\"student\") REFERENCES \"student\" (\"id\")\n"
-                          ") STRICT, WITHOUT ROWID",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_roster_student_idx\"\n"
-                          "    ON \"course_roster\" (\"student\")",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"course_work\" (\n"
-                          "    \"course\" INTEGER NOT NULL,\n"
-                          "    \"student\" INTEGER NOT NULL,\n"
-                          "    \"submission\" INTEGER NOT NULL,\n"
-                          "    PRIMARY KEY (\"course\", \"student\", \"submission\"),\n"
-                          "    FOREIGN KEY (\"course\", \"student\") REFERENCES \"course_roster\" "
-                          "(\"course\", \"student\"),\n"
-                          "    FOREIGN KEY (\"submission\") REFERENCES \"submission\" (\"id\")\n"
-                          ") STRICT, WITHOUT ROWID",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_work_submission_course_idx\"\n"
-                          "    ON \"course_work\" (\"submission\", \"course\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_work_student_idx\"\n"
-                          "    ON \"course_work\" (\"student\")",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"course_gradebook\" (\n"
-                          "    \"course\" INTEGER NOT NULL,\n"
-                          "    \"student\" INTEGER NOT NULL,\n"
-                          "    \"submission\" INTEGER NOT NULL,\n"
-                          "    \"grade\" INTEGER NOT NULL,\n"
-                          "    PRIMARY KEY (\"course\", \"student\", \"submission\"),\n"
-                          "    FOREIGN KEY (\"course\", \"student\", \"submission\") REFERENCES "
-                          "\"course_work\" (\"course\", \"student\", \"submission\"),\n"
-                          "    FOREIGN KEY (\"grade\") REFERENCES \"grade\" (\"id\")\n"
-                          ") STRICT, WITHOUT ROWID",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_gradebook_grade_idx\"\n"
-                          "    ON \"course_gradebook\" (\"grade\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_gradebook_student_idx\"\n"
-                          "    ON \"course_gradebook\" (\"student\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_gradebook_submission_idx\"\n"
-                          "    ON \"course_gradebook\" (\"submission\")",
-                          NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"student\" (\n"
+        "    \"id\" INTEGER PRIMARY KEY AUTOINCREMENT,\n"
+        "    \"name\" TEXT,\n"
+        "    UNIQUE (\"name\")\n"
+        ") STRICT",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"submission\" (\n"
+        "    \"id\" INTEGER PRIMARY KEY AUTOINCREMENT,\n"
+        "    \"name\" TEXT,\n"
+        "    UNIQUE (\"name\")\n"
+        ") STRICT",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"grade\" (\n"
+        "    \"id\" INTEGER PRIMARY KEY AUTOINCREMENT,\n"
+        "    \"name\" TEXT,\n"
+        "    UNIQUE (\"name\")\n"
+        ") STRICT",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"course\" (\n"
+        "    \"id\" INTEGER PRIMARY KEY AUTOINCREMENT,\n"
+        "    \"name\" TEXT,\n"
+        "    UNIQUE (\"name\")\n"
+        ") STRICT",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"course_roster\" (\n"
+        "    \"course\" INTEGER NOT NULL,\n"
+        "    \"student\" INTEGER NOT NULL,\n"
+        "    PRIMARY KEY (\"course\", \"student\"),\n"
+        "    FOREIGN KEY (\"course\") REFERENCES \"course\" (\"id\"),\n"
+        "    FOREIGN KEY (\"student\") REFERENCES \"student\" (\"id\")\n"
+        ") STRICT, WITHOUT ROWID",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_roster_student_idx\"\n"
+        "    ON \"course_roster\" (\"student\")",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"course_work\" (\n"
+        "    \"course\" INTEGER NOT NULL,\n"
+        "    \"student\" INTEGER NOT NULL,\n"
+        "    \"submission\" INTEGER NOT NULL,\n"
+        "    PRIMARY KEY (\"course\", \"student\", \"submission\"),\n"
+        "    FOREIGN KEY (\"course\", \"student\") REFERENCES \"course_roster\" "
+        "(\"course\", \"student\"),\n"
+        "    FOREIGN KEY (\"submission\") REFERENCES \"submission\" (\"id\")\n"
+        ") STRICT, WITHOUT ROWID",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_work_submission_course_idx\"\n"
+        "    ON \"course_work\" (\"submission\", \"course\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_work_student_idx\"\n"
+        "    ON \"course_work\" (\"student\")",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"course_gradebook\" (\n"
+        "    \"course\" INTEGER NOT NULL,\n"
+        "    \"student\" INTEGER NOT NULL,\n"
+        "    \"submission\" INTEGER NOT NULL,\n"
+        "    \"grade\" INTEGER NOT NULL,\n"
+        "    PRIMARY KEY (\"course\", \"student\", \"submission\"),\n"
+        "    FOREIGN KEY (\"course\", \"student\", \"submission\") REFERENCES "
+        "\"course_work\" (\"course\", \"student\", \"submission\"),\n"
+        "    FOREIGN KEY (\"grade\") REFERENCES \"grade\" (\"id\")\n"
+        ") STRICT, WITHOUT ROWID",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_gradebook_grade_idx\"\n"
+        "    ON \"course_gradebook\" (\"grade\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_gradebook_student_idx\"\n"
+        "    ON \"course_gradebook\" (\"student\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_gradebook_submission_idx\"\n"
+        "    ON \"course_gradebook\" (\"submission\")",
+        NULL},
 };
 
 static const alchemy_text spec_schema_postgres[] = {
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"student\" (\n"
-                          "    \"id\" BIGINT GENERATED BY DEFAULT AS IDENTITY (SEQUENCE NAME "
-                          "\"student_id_seq\"),\n"
-                          "    \"name\" TEXT COLLATE \"C\",\n"
-                          "    CONSTRAINT \"student_pkey\" PRIMARY KEY (\"id\"),\n"
-                          "    CONSTRAINT \"student_name_key\" UNIQUE (\"name\")\n"
-                          ")",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"submission\" (\n"
-                          "    \"id\" BIGINT GENERATED BY DEFAULT AS IDENTITY (SEQUENCE NAME "
-                          "\"submission_id_seq\"),\n"
-                          "    \"name\" TEXT COLLATE \"C\",\n"
-                          "    CONSTRAINT \"submission_pkey\" PRIMARY KEY (\"id\"),\n"
-                          "    CONSTRAINT \"submission_name_key\" UNIQUE (\"name\")\n"
-                          ")",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"grade\" (\n"
-                          "    \"id\" BIGINT GENERATED BY DEFAULT AS IDENTITY (SEQUENCE NAME "
-                          "\"grade_id_seq\"),\n"
-                          "    \"name\" TEXT COLLATE \"C\",\n"
-                          "    CONSTRAINT \"grade_pkey\" PRIMARY KEY (\"id\"),\n"
-                          "    CONSTRAINT \"grade_name_key\" UNIQUE (\"name\")\n"
-                          ")",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"course\" (\n"
-                          "    \"id\" BIGINT GENERATED BY DEFAULT AS IDENTITY (SEQUENCE NAME "
-                          "\"course_id_seq\"),\n"
-                          "    \"name\" TEXT COLLATE \"C\",\n"
-                          "    CONSTRAINT \"course_pkey\" PRIMARY KEY (\"id\"),\n"
-                          "    CONSTRAINT \"course_name_key\" UNIQUE (\"name\")\n"
-                          ")",
-                          NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"student\" (\n"
+        "    \"id\" BIGINT GENERATED BY DEFAULT AS IDENTITY (SEQUENCE NAME "
+        "\"student_id_seq\"),\n"
+        "    \"name\" TEXT COLLATE \"C\",\n"
+        "    CONSTRAINT \"student_pkey\" PRIMARY KEY (\"id\"),\n"
+        "    CONSTRAINT \"student_name_key\" UNIQUE (\"name\")\n"
+        ")",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"submission\" (\n"
+        "    \"id\" BIGINT GENERATED BY DEFAULT AS IDENTITY (SEQUENCE NAME "
+        "\"submission_id_seq\"),\n"
+        "    \"name\" TEXT COLLATE \"C\",\n"
+        "    CONSTRAINT \"submission_pkey\" PRIMARY KEY (\"id\"),\n"
+        "    CONSTRAINT \"submission_name_key\" UNIQUE (\"name\")\n"
+        ")",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"grade\" (\n"
+        "    \"id\" BIGINT GENERATED BY DEFAULT AS IDENTITY (SEQUENCE NAME "
+        "\"grade_id_seq\"),\n"
+        "    \"name\" TEXT COLLATE \"C\",\n"
+        "    CONSTRAINT \"grade_pkey\" PRIMARY KEY (\"id\"),\n"
+        "    CONSTRAINT \"grade_name_key\" UNIQUE (\"name\")\n"
+        ")",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"course\" (\n"
+        "    \"id\" BIGINT GENERATED BY DEFAULT AS IDENTITY (SEQUENCE NAME "
+        "\"course_id_seq\"),\n"
+        "    \"name\" TEXT COLLATE \"C\",\n"
+        "    CONSTRAINT \"course_pkey\" PRIMARY KEY (\"id\"),\n"
+        "    CONSTRAINT \"course_name_key\" UNIQUE (\"name\")\n"
+        ")",
+        NULL},
     (const char *const[]){
         "CREATE TABLE IF NOT EXISTS \"course_roster\" (\n"
         "    \"course\" BIGINT NOT NULL,\n"
@@ -8474,9 +8077,10 @@ static const alchemy_text spec_schema_postgres[] = {
         "REFERENCES \"student\" (\"id\")\n"
         ")",
         NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_roster_student_idx\"\n"
-                          "    ON \"course_roster\" (\"student\")",
-                          NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_roster_student_idx\"\n"
+        "    ON \"course_roster\" (\"student\")",
+        NULL},
     (const char *const[]){
         "CREATE TABLE IF NOT EXISTS \"course_work\" (\n"
         "    \"course\" BIGINT NOT NULL,\n"
@@ -8491,12 +8095,14 @@ static const alchemy_text spec_schema_postgres[] = {
         "        FOREIGN KEY (\"submission\") REFERENCES \"submission\" (\"id\")\n"
         ")",
         NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_work_submission_course_idx\"\n"
-                          "    ON \"course_work\" (\"submission\", \"course\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_work_student_idx\"\n"
-                          "    ON \"course_work\" (\"student\")",
-                          NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_work_submission_course_idx\"\n"
+        "    ON \"course_work\" (\"submission\", \"course\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_work_student_idx\"\n"
+        "    ON \"course_work\" (\"student\")",
+        NULL},
     (const char *const[]){
         "CREATE TABLE IF NOT EXISTS \"course_gradebook\" (\n"
         "    \"course\" BIGINT NOT NULL,\n"
@@ -8512,46 +8118,53 @@ static const alchemy_text spec_schema_postgres[] = {
         "REFERENCES \"grade\" (\"id\")\n"
         ")",
         NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_gradebook_grade_idx\"\n"
-                          "    ON \"course_gradebook\" (\"grade\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_gradebook_student_idx\"\n"
-                          "    ON \"course_gradebook\" (\"student\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX IF NOT EXISTS \"course_gradebook_submission_idx\"\n"
-                          "    ON \"course_gradebook\" (\"submission\")",
-                          NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_gradebook_grade_idx\"\n"
+        "    ON \"course_gradebook\" (\"grade\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_gradebook_student_idx\"\n"
+        "    ON \"course_gradebook\" (\"student\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX IF NOT EXISTS \"course_gradebook_submission_idx\"\n"
+        "    ON \"course_gradebook\" (\"submission\")",
+        NULL},
 };
 
 static const alchemy_text spec_schema_mysql[] = {
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"student\" (\n"
-                          "    \"id\" BIGINT NOT NULL AUTO_INCREMENT,\n"
-                          "    \"name\" VARBINARY(1024),\n"
-                          "    CONSTRAINT \"student_pkey\" PRIMARY KEY (\"id\"),\n"
-                          "    CONSTRAINT \"student_name_key\" UNIQUE (\"name\")\n"
-                          ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"submission\" (\n"
-                          "    \"id\" BIGINT NOT NULL AUTO_INCREMENT,\n"
-                          "    \"name\" VARBINARY(1024),\n"
-                          "    CONSTRAINT \"submission_pkey\" PRIMARY KEY (\"id\"),\n"
-                          "    CONSTRAINT \"submission_name_key\" UNIQUE (\"name\")\n"
-                          ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"grade\" (\n"
-                          "    \"id\" BIGINT NOT NULL AUTO_INCREMENT,\n"
-                          "    \"name\" VARBINARY(1024),\n"
-                          "    CONSTRAINT \"grade_pkey\" PRIMARY KEY (\"id\"),\n"
-                          "    CONSTRAINT \"grade_name_key\" UNIQUE (\"name\")\n"
-                          ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
-                          NULL},
-    (const char *const[]){"CREATE TABLE IF NOT EXISTS \"course\" (\n"
-                          "    \"id\" BIGINT NOT NULL AUTO_INCREMENT,\n"
-                          "    \"name\" VARBINARY(1024),\n"
-                          "    CONSTRAINT \"course_pkey\" PRIMARY KEY (\"id\"),\n"
-                          "    CONSTRAINT \"course_name_key\" UNIQUE (\"name\")\n"
-                          ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
-                          NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"student\" (\n"
+        "    \"id\" BIGINT NOT NULL AUTO_INCREMENT,\n"
+        "    \"name\" VARBINARY(1024),\n"
+        "    CONSTRAINT \"student_pkey\" PRIMARY KEY (\"id\"),\n"
+        "    CONSTRAINT \"student_name_key\" UNIQUE (\"name\")\n"
+        ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"submission\" (\n"
+        "    \"id\" BIGINT NOT NULL AUTO_INCREMENT,\n"
+        "    \"name\" VARBINARY(1024),\n"
+        "    CONSTRAINT \"submission_pkey\" PRIMARY KEY (\"id\"),\n"
+        "    CONSTRAINT \"submission_name_key\" UNIQUE (\"name\")\n"
+        ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"grade\" (\n"
+        "    \"id\" BIGINT NOT NULL AUTO_INCREMENT,\n"
+        "    \"name\" VARBINARY(1024),\n"
+        "    CONSTRAINT \"grade_pkey\" PRIMARY KEY (\"id\"),\n"
+        "    CONSTRAINT \"grade_name_key\" UNIQUE (\"name\")\n"
+        ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
+        NULL},
+    (const char *const[]){
+        "CREATE TABLE IF NOT EXISTS \"course\" (\n"
+        "    \"id\" BIGINT NOT NULL AUTO_INCREMENT,\n"
+        "    \"name\" VARBINARY(1024),\n"
+        "    CONSTRAINT \"course_pkey\" PRIMARY KEY (\"id\"),\n"
+        "    CONSTRAINT \"course_name_key\" UNIQUE (\"name\")\n"
+        ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
+        NULL},
     (const char *const[]){
         "CREATE TABLE IF NOT EXISTS \"course_roster\" (\n"
         "    \"course\" BIGINT NOT NULL,\n"
@@ -8564,9 +8177,10 @@ static const alchemy_text spec_schema_mysql[] = {
         "REFERENCES \"student\" (\"id\")\n"
         ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
         NULL},
-    (const char *const[]){"CREATE INDEX \"course_roster_student_idx\"\n"
-                          "    ON \"course_roster\" (\"student\")",
-                          NULL},
+    (const char *const[]){
+        "CREATE INDEX \"course_roster_student_idx\"\n"
+        "    ON \"course_roster\" (\"student\")",
+        NULL},
     (const char *const[]){
         "CREATE TABLE IF NOT EXISTS \"course_work\" (\n"
         "    \"course\" BIGINT NOT NULL,\n"
@@ -8583,12 +8197,14 @@ static const alchemy_text spec_schema_mysql[] = {
         "        FOREIGN KEY (\"submission\") REFERENCES \"submission\" (\"id\")\n"
         ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
         NULL},
-    (const char *const[]){"CREATE INDEX \"course_work_submission_course_idx\"\n"
-                          "    ON \"course_work\" (\"submission\", \"course\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX \"course_work_student_idx\"\n"
-                          "    ON \"course_work\" (\"student\")",
-                          NULL},
+    (const char *const[]){
+        "CREATE INDEX \"course_work_submission_course_idx\"\n"
+        "    ON \"course_work\" (\"submission\", \"course\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX \"course_work_student_idx\"\n"
+        "    ON \"course_work\" (\"student\")",
+        NULL},
     (const char *const[]){
         "CREATE TABLE IF NOT EXISTS \"course_gradebook\" (\n"
         "    \"course\" BIGINT NOT NULL,\n"
@@ -8607,15 +8223,18 @@ static const alchemy_text spec_schema_mysql[] = {
         "REFERENCES \"grade\" (\"id\")\n"
         ") ENGINE=InnoDB ROW_FORMAT=DYNAMIC",
         NULL},
-    (const char *const[]){"CREATE INDEX \"course_gradebook_grade_idx\"\n"
-                          "    ON \"course_gradebook\" (\"grade\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX \"course_gradebook_student_idx\"\n"
-                          "    ON \"course_gradebook\" (\"student\")",
-                          NULL},
-    (const char *const[]){"CREATE INDEX \"course_gradebook_submission_idx\"\n"
-                          "    ON \"course_gradebook\" (\"submission\")",
-                          NULL},
+    (const char *const[]){
+        "CREATE INDEX \"course_gradebook_grade_idx\"\n"
+        "    ON \"course_gradebook\" (\"grade\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX \"course_gradebook_student_idx\"\n"
+        "    ON \"course_gradebook\" (\"student\")",
+        NULL},
+    (const char *const[]){
+        "CREATE INDEX \"course_gradebook_submission_idx\"\n"
+        "    ON \"course_gradebook\" (\"submission\")",
+        NULL},
 };
 
 const alchemy_library gradebook_library = {
@@ -8631,85 +8250,84 @@ const alchemy_library gradebook_library = {
     .init = &init_rules,
     .schemas = {{13, spec_schema_sqlite}, {13, spec_schema_postgres}, {13, spec_schema_mysql}},
     .record_table = "alchemy",
-    .data_meaning =
+    .data_meaning = (const char *const[]){
+        "{\"constraints\":[{\"formula\":\"(all ($0 one Course) (all ($1 one Student) "
+        "(all ($2 one Student) (all ($3 one Submission) (implies (in $3 (& (. $1 (. $0 "
+        "Course.work)) (. $2 (. $0 Course.work)))) (= (. $3 (. $1 (. $0 "
+        "Course.gradebook))) (. $3 (. $2 (. $0 "
+        "Course.gradebook)))))))))\",\"kind\":\"fact\"},{\"formula\":\"(all ($0 one "
+        "Course) (all ($1 one Student) (all ($2 one Submission) (lone (. $2 (. $1 (. $0 "
+        "Course.gradebook)))))))\",\"kind\":\"multiplicity\",\"of\":\"Course.gradebook\"}"
+        ",{\"formula\":\"(all ($0 one Course) (in (. $0 Course.gradebook) (-> (. $0 "
+        "Course.work) Grade)))\",\"kind\":\"bound\",\"of\":\"Course.gradebook\"},{\"formu"
+        "la\":\"(all ($0 one Course) (in (. $0 Course.work) (-> (. $0 Course.roster) "
+        "Submission)))\",\"kind\":\"bound\",\"of\":\"Course.work\"}],\"fields\":{\"Course"
+        ".gradebook\":{\"functional\":true,\"inclusions\":[{\"columns\":[0,1,2],\"in\":\""
+        "Course.work\"}],\"keys\":[[0,1,2]],\"mutable\":true,\"name\":\"gradebook\",\"own"
+        "er\":\"Course\",\"parts\":[[\"Course\",\"Student\",\"Submission\",\"Grade\"]]},\""
+        "Course.roster\":{\"mutable\":true,\"name\":\"roster\",\"owner\":\"Course\",\"par"
+        "ts\":[[\"Course\",\"Student\"]]},\"Course.work\":{\"inclusions\":[{\"columns\":["
+        "0,1],\"in\":\"Course.roster\"}],\"mutable\":true,\"name\":\"work\",\"owner\":\"C"
+        "ourse\",\"parts\":[[\"Course\",\"Student\",\"Submission\"]]}},\"format\":1,\"sig"
+        "natures\":{\"Course\":{\"kind\":\"atoms\"},\"Grade\":{\"kind\":\"atoms\"},\"Stud"
+        "ent\":{\"kind\":\"atoms\"},\"Submission\":{\"kind\":\"atoms\"}}}",
+        NULL},
+    .layout = (const char *const[]){
+        "{\"parts\":[{\"columns\":[\"id\"],\"relation\":\"Student\",\"sigs\":[\"Student\""
+        "],\"table\":\"student\"},{\"columns\":[\"id\"],\"relation\":\"Submission\",\"sig"
+        "s\":[\"Submission\"],\"table\":\"submission\"},{\"columns\":[\"id\"],\"relation\""
+        ":\"Grade\",\"sigs\":[\"Grade\"],\"table\":\"grade\"},{\"columns\":[\"id\"],\"rel"
+        "ation\":\"Course\",\"sigs\":[\"Course\"],\"table\":\"course\"},{\"columns\":[\"c"
+        "ourse\",\"student\"],\"relation\":\"Course.roster\",\"sigs\":[\"Course\",\"Stude"
+        "nt\"],\"table\":\"course_roster\"},{\"columns\":[\"course\",\"student\",\"submis"
+        "sion\"],\"relation\":\"Course.work\",\"sigs\":[\"Course\",\"Student\",\"Submissi"
+        "on\"],\"table\":\"course_work\"},{\"columns\":[\"course\",\"student\",\"submissi"
+        "on\",\"grade\"],\"relation\":\"Course.gradebook\",\"sigs\":[\"Course\",\"Student"
+        "\",\"Submission\",\"Grade\"],\"table\":\"course_gradebook\"}],\"tables\":{\"cour"
+        "se\":{\"columns\":[\"id\",\"name\"],\"definition\":\"f83ef29cd66275bcb6a6237e\","
+        "\"keys\":[\"course_pkey\",\"course_name_key\"],\"sequence\":\"course_id_seq\"},\""
+        "course_gradebook\":{\"columns\":[\"course\",\"student\",\"submission\",\"grade\""
+        "],\"definition\":\"0eca36219d125c7aa5c1de46\",\"keys\":[\"course_gradebook_pkey\""
+        ",\"course_gradebook_course_student_submission_fkey\",\"course_gradebook_grade_fk"
+        "ey\"]},\"course_roster\":{\"columns\":[\"course\",\"student\"],\"definition\":\""
+        "93dde708044766a5bf729ef3\",\"keys\":[\"course_roster_pkey\",\"course_roster_cour"
+        "se_fkey\",\"course_roster_student_fkey\"]},\"course_work\":{\"columns\":[\"cours"
+        "e\",\"student\",\"submission\"],\"definition\":\"d55ed18266604dfcd16c5727\",\"ke"
+        "ys\":[\"course_work_pkey\",\"course_work_course_student_fkey\",\"course_work_sub"
+        "mission_fkey\"]},\"grade\":{\"columns\":[\"id\",\"name\"],\"definition\":\"4b9e7"
+        "916b5bf42858606885f\",\"keys\":[\"grade_pkey\",\"grade_name_key\"],\"sequence\":"
+        "\"grade_id_seq\"},\"student\":{\"columns\":[\"id\",\"name\"],\"definition\":\"9c"
+        "2a880d16b447820681ca3b\",\"keys\":[\"student_pkey\",\"student_name_key\"],\"sequ"
+        "ence\":\"student_id_seq\"},\"submission\":{\"columns\":[\"id\",\"name\"],\"defin"
+        "ition\":\"3a1e71311497ff6b6c2bda74\",\"keys\":[\"submission_pkey\",\"submission_"
+        "name_key\"],\"sequence\":\"submission_id_seq\"}},\"was\":{}}",
+        NULL},
+    .removals = {
         (const char *const[]){
-            "{\"constraints\":[{\"formula\":\"(all ($0 one Course) (all ($1 one Student) "
-            "(all ($2 one Student) (all ($3 one Submission) (implies (in $3 (& (. $1 (. $0 "
-            "Course.work)) (. $2 (. $0 Course.work)))) (= (. $3 (. $1 (. $0 "
-            "Course.gradebook))) (. $3 (. $2 (. $0 "
-            "Course.gradebook)))))))))\",\"kind\":\"fact\"},{\"formula\":\"(all ($0 one "
-            "Course) (all ($1 one Student) (all ($2 one Submission) (lone (. $2 (. $1 (. $0 "
-            "Course.gradebook)))))))\",\"kind\":\"multiplicity\",\"of\":\"Course.gradebook\"}"
-            ",{\"formula\":\"(all ($0 one Course) (in (. $0 Course.gradebook) (-> (. $0 "
-            "Course.work) Grade)))\",\"kind\":\"bound\",\"of\":\"Course.gradebook\"},{\"formu"
-            "la\":\"(all ($0 one Course) (in (. $0 Course.work) (-> (. $0 Course.roster) "
-            "Submission)))\",\"kind\":\"bound\",\"of\":\"Course.work\"}],\"fields\":{\"Course"
-            ".gradebook\":{\"functional\":true,\"inclusions\":[{\"columns\":[0,1,2],\"in\":\""
-            "Course.work\"}],\"keys\":[[0,1,2]],\"mutable\":true,\"name\":\"gradebook\",\"own"
-            "er\":\"Course\",\"parts\":[[\"Course\",\"Student\",\"Submission\",\"Grade\"]]},\""
-            "Course.roster\":{\"mutable\":true,\"name\":\"roster\",\"owner\":\"Course\",\"par"
-            "ts\":[[\"Course\",\"Student\"]]},\"Course.work\":{\"inclusions\":[{\"columns\":["
-            "0,1],\"in\":\"Course.roster\"}],\"mutable\":true,\"name\":\"work\",\"owner\":\"C"
-            "ourse\",\"parts\":[[\"Course\",\"Student\",\"Submission\"]]}},\"format\":1,\"sig"
-            "natures\":{\"Course\":{\"kind\":\"atoms\"},\"Grade\":{\"kind\":\"atoms\"},\"Stud"
-            "ent\":{\"kind\":\"atoms\"},\"Submission\":{\"kind\":\"atoms\"}}}",
+            "DROP INDEX IF EXISTS \"course_roster_student_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_work_submission_course_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_work_student_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_gradebook_grade_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_gradebook_student_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_gradebook_submission_idx\"\n",
             NULL},
-    .layout =
         (const char *const[]){
-            "{\"parts\":[{\"columns\":[\"id\"],\"relation\":\"Student\",\"sigs\":[\"Student\""
-            "],\"table\":\"student\"},{\"columns\":[\"id\"],\"relation\":\"Submission\",\"sig"
-            "s\":[\"Submission\"],\"table\":\"submission\"},{\"columns\":[\"id\"],\"relation\""
-            ":\"Grade\",\"sigs\":[\"Grade\"],\"table\":\"grade\"},{\"columns\":[\"id\"],\"rel"
-            "ation\":\"Course\",\"sigs\":[\"Course\"],\"table\":\"course\"},{\"columns\":[\"c"
-            "ourse\",\"student\"],\"relation\":\"Course.roster\",\"sigs\":[\"Course\",\"Stude"
-            "nt\"],\"table\":\"course_roster\"},{\"columns\":[\"course\",\"student\",\"submis"
-            "sion\"],\"relation\":\"Course.work\",\"sigs\":[\"Course\",\"Student\",\"Submissi"
-            "on\"],\"table\":\"course_work\"},{\"columns\":[\"course\",\"student\",\"submissi"
-            "on\",\"grade\"],\"relation\":\"Course.gradebook\",\"sigs\":[\"Course\",\"Student"
-            "\",\"Submission\",\"Grade\"],\"table\":\"course_gradebook\"}],\"tables\":{\"cour"
-            "se\":{\"columns\":[\"id\",\"name\"],\"definition\":\"f83ef29cd66275bcb6a6237e\","
-            "\"keys\":[\"course_pkey\",\"course_name_key\"],\"sequence\":\"course_id_seq\"},\""
-            "course_gradebook\":{\"columns\":[\"course\",\"student\",\"submission\",\"grade\""
-            "],\"definition\":\"0eca36219d125c7aa5c1de46\",\"keys\":[\"course_gradebook_pkey\""
-            ",\"course_gradebook_course_student_submission_fkey\",\"course_gradebook_grade_fk"
-            "ey\"]},\"course_roster\":{\"columns\":[\"course\",\"student\"],\"definition\":\""
-            "93dde708044766a5bf729ef3\",\"keys\":[\"course_roster_pkey\",\"course_roster_cour"
-            "se_fkey\",\"course_roster_student_fkey\"]},\"course_work\":{\"columns\":[\"cours"
-            "e\",\"student\",\"submission\"],\"definition\":\"d55ed18266604dfcd16c5727\",\"ke"
-            "ys\":[\"course_work_pkey\",\"course_work_course_student_fkey\",\"course_work_sub"
-            "mission_fkey\"]},\"grade\":{\"columns\":[\"id\",\"name\"],\"definition\":\"4b9e7"
-            "916b5bf42858606885f\",\"keys\":[\"grade_pkey\",\"grade_name_key\"],\"sequence\":"
-            "\"grade_id_seq\"},\"student\":{\"columns\":[\"id\",\"name\"],\"definition\":\"9c"
-            "2a880d16b447820681ca3b\",\"keys\":[\"student_pkey\",\"student_name_key\"],\"sequ"
-            "ence\":\"student_id_seq\"},\"submission\":{\"columns\":[\"id\",\"name\"],\"defin"
-            "ition\":\"3a1e71311497ff6b6c2bda74\",\"keys\":[\"submission_pkey\",\"submission_"
-            "name_key\"],\"sequence\":\"submission_id_seq\"}},\"was\":{}}",
+            "DROP INDEX IF EXISTS \"course_roster_student_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_work_submission_course_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_work_student_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_gradebook_grade_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_gradebook_student_idx\"\n"
+            "DROP INDEX IF EXISTS \"course_gradebook_submission_idx\"\n",
             NULL},
-    .removals =
-        {
-            (const char *const[]){"DROP INDEX IF EXISTS \"course_roster_student_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_work_submission_course_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_work_student_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_gradebook_grade_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_gradebook_student_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_gradebook_submission_idx\"\n",
-                                  NULL},
-            (const char *const[]){"DROP INDEX IF EXISTS \"course_roster_student_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_work_submission_course_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_work_student_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_gradebook_grade_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_gradebook_student_idx\"\n"
-                                  "DROP INDEX IF EXISTS \"course_gradebook_submission_idx\"\n",
-                                  NULL},
-            (const char *const[]){
-                "DROP INDEX \"course_roster_student_idx\" ON \"course_roster\"\n"
-                "DROP INDEX \"course_work_submission_course_idx\" ON \"course_work\"\n"
-                "DROP INDEX \"course_work_student_idx\" ON \"course_work\"\n"
-                "DROP INDEX \"course_gradebook_grade_idx\" ON \"course_gradebook\"\n"
-                "DROP INDEX \"course_gradebook_student_idx\" ON \"course_gradebook\"\n"
-                "DROP INDEX \"course_gradebook_submission_idx\" ON \"course_gradebook\"\n",
-                NULL},
-        },
+        (const char *const[]){
+            "DROP INDEX \"course_roster_student_idx\" ON \"course_roster\"\n"
+            "DROP INDEX \"course_work_submission_course_idx\" ON \"course_work\"\n"
+            "DROP INDEX \"course_work_student_idx\" ON \"course_work\"\n"
+            "DROP INDEX \"course_gradebook_grade_idx\" ON \"course_gradebook\"\n"
+            "DROP INDEX \"course_gradebook_student_idx\" ON \"course_gradebook\"\n"
+            "DROP INDEX \"course_gradebook_submission_idx\" ON \"course_gradebook\"\n",
+            NULL},
+    },
     .data_digest = "7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3",
     .routine_meaning = "94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483",
     .sqlite_routine_meaning = "e1be387eeb3e97b3b7287ec6adb4b3bf8b1004104ec542d8fd00c15ebbc8b4d8",
@@ -8726,8 +8344,8 @@ alchemy_db *gradebook_base(gradebook_db *db)
     return (alchemy_db *)db;
 }
 
-alchemy_status gradebook_open(alchemy_source source, const alchemy_options *options,
-                              gradebook_db **db)
+alchemy_status gradebook_open(
+    alchemy_source source, const alchemy_options *options, gradebook_db **db)
 {
     if (!db)
         return ALCHEMY_INVALID;
@@ -8824,11 +8442,7 @@ typedef struct {
 /* Where a result goes: one row, or for a set the pointer to its rows. Any pointer may be NULL. */
 typedef struct {
     const typed_shape *shape;
-    enum {
-        TYPED_ONE,
-        TYPED_LONE,
-        TYPED_SET
-    } form;
+    enum { TYPED_ONE, TYPED_LONE, TYPED_SET } form;
     void *value;
     size_t *count;
     bool *present;
@@ -8969,9 +8583,9 @@ static alchemy_status typed_deliver(alchemy_db *db, const char *name, const type
     return ALCHEMY_OK;
 }
 
-static TYPED_MAYBE_UNUSED alchemy_status typed_call(gradebook_db *typed, size_t number,
-                                                    const char *name, const typed_input *inputs,
-                                                    const typed_output *outputs)
+static TYPED_MAYBE_UNUSED alchemy_status typed_call(
+    gradebook_db *typed, size_t number, const char *name, const typed_input *inputs,
+    const typed_output *outputs)
 {
     alchemy_db *db = gradebook_base(typed);
     const alchemy_routine *routine = &gradebook_library.routines[number];
@@ -8995,9 +8609,8 @@ static TYPED_MAYBE_UNUSED alchemy_status typed_call(gradebook_db *typed, size_t 
 }
 
 /* A whole relation, or what it holds for one `owner`. */
-static TYPED_MAYBE_UNUSED alchemy_status typed_read(gradebook_db *typed, const char *relation,
-                                                    const typed_input *owner,
-                                                    const typed_output *output)
+static TYPED_MAYBE_UNUSED alchemy_status typed_read(
+    gradebook_db *typed, const char *relation, const typed_input *owner, const typed_output *output)
 {
     alchemy_db *db = gradebook_base(typed);
     alchemy_value first = {ALCHEMY_INT, 0, NULL};
@@ -9021,8 +8634,8 @@ static TYPED_MAYBE_UNUSED alchemy_status typed_read(gradebook_db *typed, const c
     return status;
 }
 
-static TYPED_MAYBE_UNUSED alchemy_status typed_find(gradebook_db *typed, int sig, const char *name,
-                                                    int64_t *id)
+static TYPED_MAYBE_UNUSED alchemy_status typed_find(
+    gradebook_db *typed, int sig, const char *name, int64_t *id)
 {
     int64_t found = 0;
     alchemy_status status = alchemy_find(gradebook_base(typed), sig, name, &found);
@@ -9038,31 +8651,25 @@ static const typed_shape typed_shapes[] = {
     [1] = {sizeof(gradebook_Grade), 1, {{gradebook_sig_Grade, 0}}},
     [2] = {sizeof(gradebook_Student), 1, {{gradebook_sig_Student, 0}}},
     [3] = {sizeof(gradebook_Submission), 1, {{gradebook_sig_Submission, 0}}},
-    [4] = {sizeof(gradebook_Student_Submission),
-           2,
-           {{gradebook_sig_Student, offsetof(gradebook_Student_Submission, student)},
-            {gradebook_sig_Submission, offsetof(gradebook_Student_Submission, submission)}}},
-    [5] = {sizeof(gradebook_Student_Submission_Grade),
-           3,
-           {{gradebook_sig_Student, offsetof(gradebook_Student_Submission_Grade, student)},
-            {gradebook_sig_Submission, offsetof(gradebook_Student_Submission_Grade, submission)},
-            {gradebook_sig_Grade, offsetof(gradebook_Student_Submission_Grade, grade)}}},
-    [6] = {sizeof(gradebook_Course_Student_Submission_Grade),
-           4,
-           {{gradebook_sig_Course, offsetof(gradebook_Course_Student_Submission_Grade, course)},
-            {gradebook_sig_Student, offsetof(gradebook_Course_Student_Submission_Grade, student)},
-            {gradebook_sig_Submission,
-             offsetof(gradebook_Course_Student_Submission_Grade, submission)},
-            {gradebook_sig_Grade, offsetof(gradebook_Course_Student_Submission_Grade, grade)}}},
-    [7] = {sizeof(gradebook_Course_Student),
-           2,
-           {{gradebook_sig_Course, offsetof(gradebook_Course_Student, course)},
-            {gradebook_sig_Student, offsetof(gradebook_Course_Student, student)}}},
-    [8] = {sizeof(gradebook_Course_Student_Submission),
-           3,
-           {{gradebook_sig_Course, offsetof(gradebook_Course_Student_Submission, course)},
-            {gradebook_sig_Student, offsetof(gradebook_Course_Student_Submission, student)},
-            {gradebook_sig_Submission, offsetof(gradebook_Course_Student_Submission, submission)}}},
+    [4] = {sizeof(gradebook_Student_Submission), 2, {
+        {gradebook_sig_Student, offsetof(gradebook_Student_Submission, student)},
+        {gradebook_sig_Submission, offsetof(gradebook_Student_Submission, submission)}}},
+    [5] = {sizeof(gradebook_Student_Submission_Grade), 3, {
+        {gradebook_sig_Student, offsetof(gradebook_Student_Submission_Grade, student)},
+        {gradebook_sig_Submission, offsetof(gradebook_Student_Submission_Grade, submission)},
+        {gradebook_sig_Grade, offsetof(gradebook_Student_Submission_Grade, grade)}}},
+    [6] = {sizeof(gradebook_Course_Student_Submission_Grade), 4, {
+        {gradebook_sig_Course, offsetof(gradebook_Course_Student_Submission_Grade, course)},
+        {gradebook_sig_Student, offsetof(gradebook_Course_Student_Submission_Grade, student)},
+        {gradebook_sig_Submission, offsetof(gradebook_Course_Student_Submission_Grade, submission)},
+        {gradebook_sig_Grade, offsetof(gradebook_Course_Student_Submission_Grade, grade)}}},
+    [7] = {sizeof(gradebook_Course_Student), 2, {
+        {gradebook_sig_Course, offsetof(gradebook_Course_Student, course)},
+        {gradebook_sig_Student, offsetof(gradebook_Course_Student, student)}}},
+    [8] = {sizeof(gradebook_Course_Student_Submission), 3, {
+        {gradebook_sig_Course, offsetof(gradebook_Course_Student_Submission, course)},
+        {gradebook_sig_Student, offsetof(gradebook_Course_Student_Submission, student)},
+        {gradebook_sig_Submission, offsetof(gradebook_Course_Student_Submission, submission)}}},
 };
 
 alchemy_status gradebook_CreateStudent(gradebook_db *db, const char *name, gradebook_Student *atom)

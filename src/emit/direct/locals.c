@@ -20,11 +20,6 @@ const Input *input_of(const Builder *b, const Part *part)
 }
 
 /* The runtime sends no tuple twice, but a public caller may. */
-static const char *distinct_sql(const Builder *b)
-{
-    return b->body->caller == CALLER_PUBLIC ? "DISTINCT " : "";
-}
-
 static const char *arrays_table(const Builder *b, const Input *input)
 {
     List *arrays = list_new(b->pool), *columns = list_new(b->pool);
@@ -32,7 +27,8 @@ static const char *arrays_table(const Builder *b, const Input *input)
         list_add(arrays, quoted_name(b, input->columns[i]));
         list_add(columns, pool_printf(b->pool, "c%d", i + 1));
     }
-    return pool_printf(b->pool, "(SELECT %s* FROM unnest(%s) AS given(%s))", distinct_sql(b),
+    return pool_printf(b->pool, "(SELECT %s* FROM unnest(%s) AS given(%s))",
+                       b->body->caller == CALLER_PUBLIC ? "DISTINCT " : "",
                        join_strings(b->pool, arrays, ", "), join_strings(b->pool, columns, ", "));
 }
 
@@ -56,9 +52,10 @@ static const char *json_table(const Builder *b, const Input *input)
     const char *json = slot_sql(b, input->slot), *list = join_strings(pool, values, ", ");
     if (b->dialect == DIALECT_SQLITE)
         return subquery(b, pool_printf(pool, "SELECT %s\nFROM json_each(%s)", list, json));
-    return subquery(b,
-                    pool_printf(pool, "SELECT %s%s\nFROM JSON_TABLE(%s, '$[*]' COLUMNS (%s)) given",
-                                distinct_sql(b), list, json, join_strings(pool, columns, ", ")));
+    /* Without DISTINCT, MariaDB merges it into the query, and then confuses two such tables. */
+    return subquery(
+        b, pool_printf(pool, "SELECT DISTINCT %s\nFROM JSON_TABLE(%s, '$[*]' COLUMNS (%s)) given",
+                       list, json, join_strings(pool, columns, ", ")));
 }
 
 const char *first_unmade(const Builder *b, const DirectStep *create)
