@@ -41,8 +41,10 @@ static alchemy_status start_alone(alchemy_db *db)
 
 static alchemy_status write_and_record(alchemy_db *db, alchemy_bulk_work work, void *context)
 {
-    if (db->driver->dialect == ALCHEMY_SQLITE)
+    if (db->driver->dialect == ALCHEMY_SQLITE) {
         TRY(alchemy_command(db, "PRAGMA cache_size = -64000"));
+        TRY(alchemy_command(db, "PRAGMA temp_store = DEFAULT"));
+    }
     TRY(alchemy_require_rest(db, NULL, "an import"));
     TRY(work(db, context));
     alchemy_text_format(alchemy_sql(db), "UPDATE %I SET facts_held = 1 WHERE id = 1",
@@ -54,6 +56,10 @@ alchemy_status alchemy_bulk_write(alchemy_db *db, alchemy_bulk_work work, void *
 {
     TRY(alchemy_enter(db));
     TRY(alchemy_get_ready(db));
+    /* A transaction that starts like this keeps each statement's journal in memory, even once the
+     * setting is back for the audit's large sorts. */
+    if (db->driver->dialect == ALCHEMY_SQLITE)
+        TRY(alchemy_command(db, "PRAGMA temp_store = MEMORY"));
     Retry retry = alchemy_first_try();
     alchemy_status status;
     do {
