@@ -15,10 +15,15 @@ typedef struct {
     bool written; /* the formula being visited reads something that is written */
 } Surviving;
 
+/* Also by way of what has been read of a chosen atom. */
 static bool mentions_choice(const Sketch *s, const Summary *summary)
 {
     EACH(Variable, choice, s->action->choices)
         if (list_has(summary->free, choice))
+            return true;
+    EACH(DirectStep, read, list_count(s->action->choices) > 0 ? s->direct->steps : NULL)
+        if (read->kind <= DIRECT_VALUE && list_has(summary->free, read->variable) &&
+            mentions_choice(s, &read->term->summary))
             return true;
     return false;
 }
@@ -317,10 +322,31 @@ static void test_scope(Sketch *s, const Change *change)
                          closed(s->pool, formula_and(s->pool, changed, other))));
 }
 
+/* The formula with the lookups themselves for what has been read of the chosen atoms. */
+static Formula *without_reads_of_choices(const Sketch *s, Formula *formula)
+{
+    Pool *pool = s->pool;
+    for (int i = list_count(s->direct->steps); i-- > 0;) {
+        const DirectStep *read = list_at(s->direct->steps, i);
+        if (read->kind > DIRECT_VALUE || !list_has(formula->summary.free, read->variable) ||
+            !mentions_choice(s, &read->term->summary))
+            continue;
+        Term *value = read->term;
+        if (read->kind == DIRECT_FIELD) {
+            value = term_variable(pool, variable_new(pool, "value", read->variable->sort));
+            formula = formula_and(
+                pool, formula_member(pool, read->part, VIEW_BEFORE, (Term *[]){read->term, value}),
+                formula);
+        }
+        formula = formula_substitute(pool, formula, read->variable, value);
+    }
+    return formula;
+}
+
 /* That some candidate, and not just the chosen one, satisfies the formula. */
 static Formula *for_some_candidate(const Sketch *s, Formula *formula)
 {
-    formula = formula_and(s->pool, s->action->candidates, formula);
+    formula = formula_and(s->pool, s->action->candidates, without_reads_of_choices(s, formula));
     EACH(Variable, choice, s->action->choices) {
         Variable *any = variable_copy(s->pool, choice);
         any->argument = -1;
