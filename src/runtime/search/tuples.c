@@ -11,11 +11,6 @@ typedef struct {
     Tuples *rows;
 } Loader;
 
-static uint32_t all_columns(const alchemy_part *part)
-{
-    return (UINT32_C(1) << part->arity) - 1;
-}
-
 static int part_of_group(const Group *group)
 {
     return (int)(uint32_t)group->key.tag;
@@ -348,8 +343,6 @@ static bool make_links(Search *s, Tuple *tuple)
     Link *links = alchemy_arena_take(&s->memory, (part->read_count + 1) * sizeof *links);
     Link *link = links;
     for (size_t i = 0; links && i < part->read_count; i++) {
-        if (part->reads[i].mask == all_columns(part))
-            continue;
         *link = (Link){
             tuple, group_of(s, tuple_part(tuple), part->reads[i].mask, tuple->key.values), NULL};
         if (!link++->group)

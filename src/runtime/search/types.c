@@ -71,11 +71,6 @@ static void find_holders(Search *s, int sig, int64_t atom)
                 continue;
             int64_t key[ALCHEMY_MAX_ARITY] = {0};
             key[i] = atom;
-            if (part->arity == 1) {
-                if (alchemy_has(s, index, ALCHEMY_AFTER, key))
-                    report(s, index, i, key);
-                continue;
-            }
             alchemy_cursor holders = alchemy_scan(s, index, ALCHEMY_AFTER, UINT32_C(1) << i, key);
             while (alchemy_next(&holders))
                 report(s, index, i, holders.row);

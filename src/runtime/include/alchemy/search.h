@@ -60,7 +60,7 @@ typedef struct alchemy_cursor {
 bool alchemy_has(alchemy_search *search, int part, alchemy_view view, const int64_t *tuple);
 
 /* The tuples that agree with `key` in the columns of `mask`, in an order that is the same on every
- * database. The mask leaves a column free: a whole tuple is for alchemy_has. */
+ * database. */
 alchemy_cursor alchemy_scan(alchemy_search *search, int part, alchemy_view view, uint32_t mask,
                             const int64_t *key);
 /* The same for a loop that stops at its first find: it reads a few tuples first, and may give
