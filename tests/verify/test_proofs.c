@@ -3,6 +3,7 @@
 #include "model/build.h"
 #include "verify/elimination.h"
 #include "verify/smt/smt.h"
+#include "verify/smt/watchdog.h"
 
 #include <glib/gstdio.h>
 #include <setjmp.h>
@@ -248,6 +249,43 @@ static void test_z3_gets_its_memory_back(void **state)
     pool_free(pool);
 }
 
+/* Whether the pigeons fit into one hole fewer. Resolution takes exponentially long to say no. */
+static Z3_lbool check_pigeons(int pigeons, int cpu_ms, bool *stalled)
+{
+    g_autoptr(GString) script = g_string_new(NULL);
+    for (int pigeon = 0; pigeon < pigeons; pigeon++) {
+        for (int hole = 1; hole < pigeons; hole++) {
+            g_string_append_printf(script, "(declare-const p%d_%d Bool)", pigeon, hole);
+            for (int other = 0; other < pigeon; other++)
+                g_string_append_printf(script, "(assert (not (and p%d_%d p%d_%d)))", pigeon, hole,
+                                       other, hole);
+        }
+        g_string_append(script, "(assert (or");
+        for (int hole = 1; hole < pigeons; hole++)
+            g_string_append_printf(script, " p%d_%d", pigeon, hole);
+        g_string_append(script, "))");
+    }
+    Z3_context z3 = Z3_mk_context(NULL);
+    Z3_solver solver = Z3_mk_simple_solver(z3);
+    Z3_solver_inc_ref(z3, solver);
+    Z3_solver_from_string(z3, solver, script->str);
+    Z3_set_error_handler(z3, NULL);
+    Z3_lbool answer = check_with_watchdog(z3, solver, cpu_ms, stalled);
+    Z3_solver_dec_ref(z3, solver);
+    Z3_del_context(z3);
+    return answer;
+}
+
+static void test_a_check_without_end_is_stopped(void **state)
+{
+    (void)state;
+    bool stalled = false;
+    assert_int_equal(check_pigeons(4, 600000, &stalled), Z3_L_FALSE);
+    assert_false(stalled);
+    assert_int_equal(check_pigeons(30, 100, &stalled), Z3_L_UNDEF);
+    assert_true(stalled);
+}
+
 int main(int argc, char **argv)
 {
     static char sums[] = "tests/verify/specs/sums.als";
@@ -262,6 +300,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(test_a_counterexample_has_the_specs_names),
         cmocka_unit_test(test_z3_accepts_a_script),
         cmocka_unit_test(test_z3_gets_its_memory_back),
+        cmocka_unit_test(test_a_check_without_end_is_stopped),
     };
     return argc > 1 ? cmocka_run_group_tests(given, NULL, NULL)
                     : cmocka_run_group_tests(tests, NULL, NULL);

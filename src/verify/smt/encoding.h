@@ -45,6 +45,8 @@ struct Smt {
     long max_work;
     long work;      /* since the latest check */
     bool overgrown; /* the encoding was cut short, so nothing can be decided any more */
+    bool nonlinear; /* Z3 has been given a product or a quotient of unknowns */
+    bool stalled;   /* it has overrun a limit on its effort, and is asked nothing more */
     uint64_t effort;
     Z3_model model;
     const List *satisfied; /* Claim: what it is a model of */

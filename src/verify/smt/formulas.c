@@ -67,19 +67,12 @@ static SmtValue nonlinear(Smt *smt, const char *name, SmtValue a, SmtValue b, bo
     return symbol_at(smt, symbol, operands);
 }
 
-static bool is_addition(const Smt *smt, SmtValue value)
-{
-    Z3_context z3 = smt->z3;
-    return Z3_is_app(z3, value) &&
-           Z3_get_decl_kind(z3, Z3_get_app_decl(z3, Z3_to_app(z3, value))) == Z3_OP_ADD;
-}
-
-/* Nor does it stop on a product of two sums within a scope. */
 static SmtValue multiply(Smt *smt, SmtValue a, SmtValue b)
 {
-    bool endless = smt->scope == SMT_UNBOUNDED || (is_addition(smt, a) && is_addition(smt, b));
-    if (endless && !is_numeral(smt, a) && !is_numeral(smt, b))
+    bool linear = is_numeral(smt, a) || is_numeral(smt, b);
+    if (smt->scope == SMT_UNBOUNDED && !linear)
         return nonlinear(smt, "times", a, b, true);
+    smt->nonlinear |= !linear;
     return Z3_mk_mul(smt->z3, 2, (SmtValue[]){a, b});
 }
 
@@ -88,6 +81,7 @@ static SmtValue divide(Smt *smt, SmtValue a, SmtValue b)
 {
     if (smt->scope == SMT_UNBOUNDED && !is_numeral(smt, b))
         return nonlinear(smt, "quotient", a, b, false);
+    smt->nonlinear |= !is_numeral(smt, b);
     SmtValue zero = smt_number(smt, 0);
     SmtValue mirrored = Z3_mk_div(smt->z3, smt_subtract(smt, zero, a), b);
     return smt_if(smt, smt_at_most(smt, zero, a), Z3_mk_div(smt->z3, a, b),

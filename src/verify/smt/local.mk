@@ -12,4 +12,5 @@ libcompiler_a_SOURCES += \
 	src/verify/smt/solver.c \
 	src/verify/smt/states.c \
 	src/verify/smt/sums.c \
-	src/verify/smt/terms.c
+	src/verify/smt/terms.c \
+	src/verify/smt/watchdog.c src/verify/smt/watchdog.h

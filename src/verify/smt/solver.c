@@ -1,5 +1,6 @@
 /* Asking Z3. Each check has a solver of its own, with the axioms of the symbols that it reaches. */
 #include "verify/smt/encoding.h"
+#include "verify/smt/watchdog.h"
 
 #include <string.h>
 
@@ -8,6 +9,9 @@ enum {
     SHRINKING_EFFORT = 200000,
     MAX_INSTANCES = 20000, /* of quantifiers, in one check */
     MAX_RELATED = 60,      /* pairs of sums or closures in one check */
+    SIMPLEX_SOLVER = 2,
+    STALL_MS = 30000, /* of CPU time; a check that keeps to its effort takes a few seconds */
+    STALL_EFFORT = 1000000000, /* more than any budget */
 };
 
 typedef struct {
@@ -86,7 +90,7 @@ bool smt_is_overgrown(const Smt *smt)
 
 uint64_t smt_effort_spent(const Smt *smt)
 {
-    return smt->effort;
+    return smt->effort + (smt->stalled ? STALL_EFFORT : 0);
 }
 
 static void add_axioms(Smt *smt, Query *query, const List *axioms)
@@ -203,6 +207,9 @@ static Z3_solver solver_for(Smt *smt, const Query *query, unsigned effort)
     Z3_params_set_uint(z3, params, Z3_mk_string_symbol(z3, "qi.max_instances"), MAX_INSTANCES);
     /* A model of the few lemmas is of no use, so Z3 is not to look for one. */
     Z3_params_set_bool(z3, params, Z3_mk_string_symbol(z3, "mbqi"), !query->partial);
+    /* The newer solver for arithmetic does not count its work on products. */
+    if (smt->nonlinear)
+        Z3_params_set_uint(z3, params, Z3_mk_string_symbol(z3, "arith.solver"), SIMPLEX_SOLVER);
     Z3_solver_set_params(z3, solver, params);
     Z3_params_dec_ref(z3, params);
     for (int i = 0; i < list_count(query->claims); i++)
@@ -213,12 +220,12 @@ static Z3_solver solver_for(Smt *smt, const Query *query, unsigned effort)
 static Z3_lbool check(Smt *smt, const Query *query, unsigned effort)
 {
     Z3_context z3 = smt->z3;
+    if (smt->stalled)
+        return Z3_L_UNDEF;
     Z3_solver solver = solver_for(smt, query, effort);
     /* Running out of effort is sometimes reported as an error, which would end the process. */
     Z3_set_error_handler(z3, NULL);
-    Z3_lbool answer = Z3_solver_check(z3, solver);
-    if (Z3_get_error_code(z3) != Z3_OK)
-        answer = Z3_L_UNDEF;
+    Z3_lbool answer = check_with_watchdog(z3, solver, STALL_MS, &smt->stalled);
     if (answer == Z3_L_TRUE && smt->scope != SMT_UNBOUNDED) {
         keep_model(smt, Z3_solver_get_model(z3, solver));
         smt->satisfied = query->claims;
