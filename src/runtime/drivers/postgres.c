@@ -100,35 +100,53 @@ static bool is_repeated(const Statement *batch, const Statement *statement)
     return batch < statement;
 }
 
+/* As libpq takes them. Strings go as text, and numbers in binary. */
+typedef struct {
+    const char **values;
+    Oid *types;
+    int *lengths, *formats;
+} Params;
+
+/* False if out of memory. */
+static bool encode_params(Link *link, const Statement *statement, Params *params)
+{
+    typedef unsigned char Bytes[sizeof(int64_t)];
+    size_t count = statement->param_count;
+    Arena *arena = &state_of(link)->params;
+    alchemy_arena_clear(arena);
+    *params = (Params){alchemy_arena_allocate(arena, count, sizeof *params->values),
+                       alchemy_arena_allocate(arena, count, sizeof *params->types),
+                       alchemy_arena_allocate(arena, count, sizeof *params->lengths),
+                       alchemy_arena_allocate(arena, count, sizeof *params->formats)};
+    Bytes *bytes = alchemy_arena_allocate(arena, count, sizeof *bytes);
+    if (!params->values || !params->types || !params->lengths || !params->formats || !bytes)
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        const alchemy_value *value = &statement->params[i];
+        bool is_string = value->sig == ALCHEMY_STRING;
+        for (size_t at = 0; at < sizeof *bytes; at++)
+            bytes[i][sizeof *bytes - 1 - at] = (unsigned char)((uint64_t)value->number >> 8 * at);
+        params->values[i] = is_string                   ? value->text
+                            : value->sig == NULL_NUMBER ? NULL
+                                                        : (const char *)bytes[i];
+        params->types[i] = is_string ? TEXT_OID : INT8_OID;
+        params->lengths[i] = sizeof *bytes;
+        params->formats[i] = !is_string;
+    }
+    return true;
+}
+
 static Fault send_statement(Link *link, const Statement *batch, const Statement *statement)
 {
-    typedef char Digits[24];
     int count = (int)statement->param_count;
-    const char **values = NULL;
-    Oid *types = NULL;
-    if (count > 0) {
-        Arena *arena = &state_of(link)->params;
-        alchemy_arena_clear(arena);
-        values = alchemy_arena_allocate(arena, statement->param_count, sizeof *values);
-        types = alchemy_arena_allocate(arena, statement->param_count, sizeof *types);
-        Digits *digits = alchemy_arena_allocate(arena, statement->param_count, sizeof *digits);
-        if (!values || !types || !digits)
-            return FAULT_MEMORY;
-        for (int i = 0; i < count; i++) {
-            const alchemy_value *value = &statement->params[i];
-            types[i] = value->sig == ALCHEMY_STRING ? TEXT_OID : INT8_OID;
-            if (value->sig == ALCHEMY_STRING) {
-                values[i] = value->text;
-            } else if (value->sig != NULL_NUMBER) {
-                snprintf(digits[i], sizeof *digits, "%" PRId64, value->number);
-                values[i] = digits[i];
-            }
-        }
-    }
+    Params params = {0};
+    if (count > 0 && !encode_params(link, statement, &params))
+        return FAULT_MEMORY;
 
     PGconn *connection = link->handle;
     if (!is_kept(link, statement))
-        return PQsendQueryParams(connection, statement->sql, count, types, values, NULL, NULL, 0)
+        return PQsendQueryParams(connection, statement->sql, count, params.types, params.values,
+                                 params.lengths, params.formats, 0)
                    ? FAULT_NONE
                    : last_fault(link, NULL);
     /* `handle` is set once the server has accepted the statement. */
@@ -137,8 +155,9 @@ static Fault send_statement(Link *link, const Statement *batch, const Statement 
     if (!ready)
         prepared->number = ++state_of(link)->last_number;
     StatementName name = name_statement(link, prepared->number);
-    if ((ready || PQsendPrepare(connection, name.text, statement->sql, count, types)) &&
-        PQsendQueryPrepared(connection, name.text, count, values, NULL, NULL, 0))
+    if ((ready || PQsendPrepare(connection, name.text, statement->sql, count, params.types)) &&
+        PQsendQueryPrepared(connection, name.text, count, params.values, params.lengths,
+                            params.formats, 0))
         return FAULT_NONE;
     return last_fault(link, NULL);
 }
