@@ -1282,7 +1282,7 @@ static const alchemy_step direct_0_CreateStudent_steps[] = {
 static const alchemy_step direct_0_CreateStudent_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_CREATE, .number = 2,
      .sql = (const char *const[]){
-        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createstudent\"(NULL, 0) FROM "
+        "WITH \"gate$\" AS (SELECT \"alchemy_22cf3785_createstudent\"(NULL, 0) FROM "
         "\"alchemy\" FOR SHARE)\n"
         "INSERT INTO \"student\" (\"name\")\n"
         "VALUES (?)\n"
@@ -1302,11 +1302,11 @@ static const alchemy_step direct_0_CreateStudent_mysql_shortcut[] = {
         "INSERT INTO `student` (`name`)\n"
         "SELECT ?\n"
         "FROM `alchemy` record\n"
-        "WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "    AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "    record.ready, record.facts_held, record.format) =\n"
+        "    "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "LOCK IN SHARE MODE",
         NULL},
      .param_count = 1, .params = (const int[]){1},
@@ -1318,7 +1318,7 @@ static const alchemy_step direct_0_CreateStudent_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_0_CreateStudent = {
-    .procedure = "alchemy_94a9eb2f_createstudent",
+    .procedure = "alchemy_22cf3785_createstudent",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_0_CreateStudent_postgres_shortcut, 9},
     .shortcuts[2] = {4, direct_0_CreateStudent_mysql_shortcut, 13},
@@ -1381,7 +1381,8 @@ static const alchemy_step direct_1_DeleteStudent_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_1_DeleteStudent = {
-    .procedure = "alchemy_94a9eb2f_deletestudent",
+    .procedure = "alchemy_22cf3785_deletestudent",
+    .lean_procedure = "alchemy_22cf3785$deletestudent",
     .level = ALCHEMY_READ_COMMITTED, .alone = true,
     .shortcuts[0] = {3, direct_1_DeleteStudent_sqlite_shortcut, 27},
     .procedure_has_shortcut[1] = true,
@@ -1430,8 +1431,8 @@ static const alchemy_step direct_2_CreateSubmission_steps[] = {
 static const alchemy_step direct_2_CreateSubmission_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_CREATE, .number = 2,
      .sql = (const char *const[]){
-        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createsubmission\"(NULL, 0) "
-        "FROM \"alchemy\" FOR SHARE)\n"
+        "WITH \"gate$\" AS (SELECT \"alchemy_22cf3785_createsubmission\"(NULL, 0) FROM "
+        "\"alchemy\" FOR SHARE)\n"
         "INSERT INTO \"submission\" (\"name\")\n"
         "VALUES (?)\n"
         "RETURNING \"id\"",
@@ -1450,11 +1451,11 @@ static const alchemy_step direct_2_CreateSubmission_mysql_shortcut[] = {
         "INSERT INTO `submission` (`name`)\n"
         "SELECT ?\n"
         "FROM `alchemy` record\n"
-        "WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "    AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "    record.ready, record.facts_held, record.format) =\n"
+        "    "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "LOCK IN SHARE MODE",
         NULL},
      .param_count = 1, .params = (const int[]){1},
@@ -1466,7 +1467,7 @@ static const alchemy_step direct_2_CreateSubmission_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_2_CreateSubmission = {
-    .procedure = "alchemy_94a9eb2f_createsubmission",
+    .procedure = "alchemy_22cf3785_createsubmission",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_2_CreateSubmission_postgres_shortcut, 39},
     .shortcuts[2] = {4, direct_2_CreateSubmission_mysql_shortcut, 43},
@@ -1529,7 +1530,8 @@ static const alchemy_step direct_3_DeleteSubmission_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_3_DeleteSubmission = {
-    .procedure = "alchemy_94a9eb2f_deletesubmission",
+    .procedure = "alchemy_22cf3785_deletesubmission",
+    .lean_procedure = "alchemy_22cf3785$deletesubmission",
     .level = ALCHEMY_READ_COMMITTED, .alone = true,
     .shortcuts[0] = {3, direct_3_DeleteSubmission_sqlite_shortcut, 57},
     .procedure_has_shortcut[1] = true,
@@ -1578,7 +1580,7 @@ static const alchemy_step direct_4_CreateGrade_steps[] = {
 static const alchemy_step direct_4_CreateGrade_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_CREATE, .number = 2,
      .sql = (const char *const[]){
-        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_creategrade\"(NULL, 0) FROM "
+        "WITH \"gate$\" AS (SELECT \"alchemy_22cf3785_creategrade\"(NULL, 0) FROM "
         "\"alchemy\" FOR SHARE)\n"
         "INSERT INTO \"grade\" (\"name\")\n"
         "VALUES (?)\n"
@@ -1598,11 +1600,11 @@ static const alchemy_step direct_4_CreateGrade_mysql_shortcut[] = {
         "INSERT INTO `grade` (`name`)\n"
         "SELECT ?\n"
         "FROM `alchemy` record\n"
-        "WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "    AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "    record.ready, record.facts_held, record.format) =\n"
+        "    "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "LOCK IN SHARE MODE",
         NULL},
      .param_count = 1, .params = (const int[]){1},
@@ -1614,7 +1616,7 @@ static const alchemy_step direct_4_CreateGrade_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_4_CreateGrade = {
-    .procedure = "alchemy_94a9eb2f_creategrade",
+    .procedure = "alchemy_22cf3785_creategrade",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_4_CreateGrade_postgres_shortcut, 69},
     .shortcuts[2] = {4, direct_4_CreateGrade_mysql_shortcut, 73},
@@ -1676,7 +1678,8 @@ static const alchemy_step direct_5_DeleteGrade_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_5_DeleteGrade = {
-    .procedure = "alchemy_94a9eb2f_deletegrade",
+    .procedure = "alchemy_22cf3785_deletegrade",
+    .lean_procedure = "alchemy_22cf3785$deletegrade",
     .level = ALCHEMY_READ_COMMITTED, .alone = true,
     .shortcuts[0] = {3, direct_5_DeleteGrade_sqlite_shortcut, 87},
     .procedure_has_shortcut[1] = true,
@@ -1725,7 +1728,7 @@ static const alchemy_step direct_6_CreateCourse_steps[] = {
 static const alchemy_step direct_6_CreateCourse_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_CREATE, .number = 2,
      .sql = (const char *const[]){
-        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_createcourse\"(NULL, 0) FROM "
+        "WITH \"gate$\" AS (SELECT \"alchemy_22cf3785_createcourse\"(NULL, 0) FROM "
         "\"alchemy\" FOR SHARE)\n"
         "INSERT INTO \"course\" (\"name\")\n"
         "VALUES (?)\n"
@@ -1745,11 +1748,11 @@ static const alchemy_step direct_6_CreateCourse_mysql_shortcut[] = {
         "INSERT INTO `course` (`name`)\n"
         "SELECT ?\n"
         "FROM `alchemy` record\n"
-        "WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "    AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "    AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "    record.ready, record.facts_held, record.format) =\n"
+        "    "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "LOCK IN SHARE MODE",
         NULL},
      .param_count = 1, .params = (const int[]){1},
@@ -1761,7 +1764,7 @@ static const alchemy_step direct_6_CreateCourse_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_6_CreateCourse = {
-    .procedure = "alchemy_94a9eb2f_createcourse",
+    .procedure = "alchemy_22cf3785_createcourse",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_6_CreateCourse_postgres_shortcut, 99},
     .shortcuts[2] = {4, direct_6_CreateCourse_mysql_shortcut, 103},
@@ -1865,7 +1868,8 @@ static const alchemy_step direct_7_DeleteCourse_steps[] = {
 };
 
 static const alchemy_direct direct_7_DeleteCourse = {
-    .procedure = "alchemy_94a9eb2f_deletecourse",
+    .procedure = "alchemy_22cf3785_deletecourse",
+    .lean_procedure = "alchemy_22cf3785$deletecourse",
     .level = ALCHEMY_READ_COMMITTED, .alone = true,
     .input_count = 1,
     .inputs = (const alchemy_input[]) {
@@ -1978,7 +1982,7 @@ static const alchemy_step direct_8_Enroll_sqlite_shortcut[] = {
 static const alchemy_step direct_8_Enroll_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
      .sql = (const char *const[]){
-        "WITH alchemy_gate AS (SELECT \"alchemy_94a9eb2f_enroll\"(NULL, NULL, 0) FROM "
+        "WITH \"gate$\" AS (SELECT \"alchemy_22cf3785_enroll\"(NULL, NULL, 0) FROM "
         "\"alchemy\" FOR SHARE)\n"
         "INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
         "SELECT ?, ?\n"
@@ -2001,11 +2005,11 @@ static const alchemy_step direct_8_Enroll_mysql_shortcut[] = {
         "WHERE target.`id` = (\n"
         "    SELECT ?\n"
         "    FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE)\n"
         "FOR UPDATE\n"
         "ON DUPLICATE KEY UPDATE `course_roster`.`course` = `course_roster`.`course`",
@@ -2016,7 +2020,7 @@ static const alchemy_step direct_8_Enroll_mysql_shortcut[] = {
 };
 
 static const alchemy_direct direct_8_Enroll = {
-    .procedure = "alchemy_94a9eb2f_enroll",
+    .procedure = "alchemy_22cf3785_enroll",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {3, direct_8_Enroll_sqlite_shortcut, 138},
     .shortcuts[1] = {3, direct_8_Enroll_postgres_shortcut, 141},
@@ -2119,7 +2123,8 @@ static const alchemy_step direct_9_Drop_steps[] = {
 };
 
 static const alchemy_direct direct_9_Drop = {
-    .procedure = "alchemy_94a9eb2f_drop",
+    .procedure = "alchemy_22cf3785_drop",
+    .lean_procedure = "alchemy_22cf3785$drop",
     .level = ALCHEMY_READ_COMMITTED,
     .input_count = 2,
     .inputs = (const alchemy_input[]) {
@@ -2319,7 +2324,8 @@ static const alchemy_step direct_10_SubmitForPair_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_10_SubmitForPair = {
-    .procedure = "alchemy_94a9eb2f_submitforpair",
+    .procedure = "alchemy_22cf3785_submitforpair",
+    .lean_procedure = "alchemy_22cf3785$submitforpair",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {4, direct_10_SubmitForPair_sqlite_shortcut, 185},
     .procedure_has_shortcut[1] = true,
@@ -2622,7 +2628,8 @@ static const alchemy_step direct_11_AssignGrade_sqlite_shortcut[] = {
 };
 
 static const alchemy_direct direct_11_AssignGrade = {
-    .procedure = "alchemy_94a9eb2f_assigngrade",
+    .procedure = "alchemy_22cf3785_assigngrade",
+    .lean_procedure = "alchemy_22cf3785$assigngrade",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {7, direct_11_AssignGrade_sqlite_shortcut, 221},
     .procedure_has_shortcut[1] = true,
@@ -2710,7 +2717,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -2743,7 +2750,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_createstudent\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_22cf3785_createstudent\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -2796,7 +2803,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -2832,7 +2839,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_deletestudent\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_22cf3785_deletestudent\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -2843,7 +2850,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -2903,7 +2910,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -2936,7 +2943,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_createsubmission\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_22cf3785_createsubmission\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -2989,7 +2996,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3025,7 +3032,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_deletesubmission\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_22cf3785_deletesubmission\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3036,7 +3043,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3096,7 +3103,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3129,7 +3136,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_creategrade\"(\"name\" text, alchemy_report "
+        "CREATE FUNCTION \"alchemy_22cf3785_creategrade\"(\"name\" text, alchemy_report "
         "bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3182,7 +3189,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3218,7 +3225,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_deletegrade\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_22cf3785_deletegrade\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3229,7 +3236,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3289,7 +3296,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3322,7 +3329,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_createcourse\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_22cf3785_createcourse\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3375,7 +3382,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3407,7 +3414,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_deletecourse\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_22cf3785_deletecourse\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3418,7 +3425,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN EXCLUSIVE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3533,7 +3540,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3576,7 +3583,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_enroll\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_22cf3785_enroll\"(\"c\" bigint, \"s\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3703,7 +3710,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3747,7 +3754,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_drop\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_22cf3785_drop\"(\"c\" bigint, \"s\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
         "-- Generated by Alchemy for alchemy.\n"
@@ -3867,7 +3874,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -3996,7 +4003,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_submitforpair\"(\"c\" bigint, \"s1\" "
+        "CREATE FUNCTION \"alchemy_22cf3785_submitforpair\"(\"c\" bigint, \"s1\" "
         "bigint, \"s2\" bigint, \"b\" bigint,\n"
         "                                          alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
@@ -4201,7 +4208,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    LOCK TABLE \"alchemy\" IN ROW SHARE MODE;\n"
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.routine_digest = "
-        "'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
+        "'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'\n"
         "        AND record.data_digest = "
         "'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
         "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;\n"
@@ -4327,7 +4334,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "$$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_94a9eb2f_assigngrade\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_22cf3785_assigngrade\"(\"c\" bigint, \"s\" bigint, "
         "\"b\" bigint, \"g\" bigint,\n"
         "                                        alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$\n"
@@ -4610,11 +4617,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "FOR UPDATE;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -4655,7 +4662,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_createstudent`(`name` LONGBLOB, "
+        "CREATE PROCEDURE `alchemy_22cf3785_createstudent`(`name` LONGBLOB, "
         "alchemy_nesting BIGINT,\n"
         "                                           alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -4685,12 +4692,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "= 1 FOR UPDATE;\n"
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        LOCK IN SHARE MODE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -4766,11 +4773,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    FOR UPDATE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -4809,7 +4816,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_deletestudent`(`atom` BIGINT, "
+        "CREATE PROCEDURE `alchemy_22cf3785_deletestudent`(`atom` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                           alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -4834,12 +4841,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    steps: BEGIN\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        FOR UPDATE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -4898,6 +4905,42 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
+        "CREATE PROCEDURE `alchemy_22cf3785$deletestudent`(`atom` BIGINT)\n"
+        "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
+        "whole: BEGIN\n"
+        "    DECLARE alchemy_ignored BIGINT;\n"
+        "    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN\n"
+        "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "        RESIGNAL;\n"
+        "    END;\n"
+        "    START TRANSACTION;\n"
+        "    steps: BEGIN\n"
+        "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
+        "        FOR UPDATE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            SELECT '?';\n"
+        "            LEAVE steps;\n"
+        "        END IF;\n"
+        "        DELETE FROM `student`\n"
+        "        WHERE `student`.`id` = `atom`;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "            CALL `alchemy_22cf3785_deletestudent`(`atom`, 0, 0);\n"
+        "            LEAVE whole;\n"
+        "        END IF;\n"
+        "        COMMIT AND NO CHAIN NO RELEASE;\n"
+        "        LEAVE whole;\n"
+        "    END;\n"
+        "    ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "END",
+        NULL},
+    (const char *const[]){
         "CREATE PROCEDURE `createsubmission`(`name` LONGBLOB)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
         "BEGIN\n"
@@ -4929,11 +4972,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "FOR UPDATE;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -4974,7 +5017,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_createsubmission`(`name` LONGBLOB, "
+        "CREATE PROCEDURE `alchemy_22cf3785_createsubmission`(`name` LONGBLOB, "
         "alchemy_nesting BIGINT,\n"
         "                                              alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5004,12 +5047,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "= 1 FOR UPDATE;\n"
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        LOCK IN SHARE MODE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -5085,11 +5128,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    FOR UPDATE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -5130,7 +5173,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_deletesubmission`(`atom` BIGINT, "
+        "CREATE PROCEDURE `alchemy_22cf3785_deletesubmission`(`atom` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                              alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5155,12 +5198,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    steps: BEGIN\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        FOR UPDATE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -5219,6 +5262,42 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
+        "CREATE PROCEDURE `alchemy_22cf3785$deletesubmission`(`atom` BIGINT)\n"
+        "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
+        "whole: BEGIN\n"
+        "    DECLARE alchemy_ignored BIGINT;\n"
+        "    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN\n"
+        "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "        RESIGNAL;\n"
+        "    END;\n"
+        "    START TRANSACTION;\n"
+        "    steps: BEGIN\n"
+        "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
+        "        FOR UPDATE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            SELECT '?';\n"
+        "            LEAVE steps;\n"
+        "        END IF;\n"
+        "        DELETE FROM `submission`\n"
+        "        WHERE `submission`.`id` = `atom`;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "            CALL `alchemy_22cf3785_deletesubmission`(`atom`, 0, 0);\n"
+        "            LEAVE whole;\n"
+        "        END IF;\n"
+        "        COMMIT AND NO CHAIN NO RELEASE;\n"
+        "        LEAVE whole;\n"
+        "    END;\n"
+        "    ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "END",
+        NULL},
+    (const char *const[]){
         "CREATE PROCEDURE `creategrade`(`name` LONGBLOB)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
         "BEGIN\n"
@@ -5250,11 +5329,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "FOR UPDATE;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -5294,7 +5373,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_creategrade`(`name` LONGBLOB, "
+        "CREATE PROCEDURE `alchemy_22cf3785_creategrade`(`name` LONGBLOB, "
         "alchemy_nesting BIGINT,\n"
         "                                         alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5324,12 +5403,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "= 1 FOR UPDATE;\n"
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        LOCK IN SHARE MODE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -5405,11 +5484,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    FOR UPDATE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -5448,7 +5527,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_deletegrade`(`atom` BIGINT, alchemy_nesting "
+        "CREATE PROCEDURE `alchemy_22cf3785_deletegrade`(`atom` BIGINT, alchemy_nesting "
         "BIGINT,\n"
         "                                         alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5473,12 +5552,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    steps: BEGIN\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        FOR UPDATE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -5536,6 +5615,42 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
+        "CREATE PROCEDURE `alchemy_22cf3785$deletegrade`(`atom` BIGINT)\n"
+        "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
+        "whole: BEGIN\n"
+        "    DECLARE alchemy_ignored BIGINT;\n"
+        "    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN\n"
+        "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "        RESIGNAL;\n"
+        "    END;\n"
+        "    START TRANSACTION;\n"
+        "    steps: BEGIN\n"
+        "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
+        "        FOR UPDATE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            SELECT '?';\n"
+        "            LEAVE steps;\n"
+        "        END IF;\n"
+        "        DELETE FROM `grade`\n"
+        "        WHERE `grade`.`id` = `atom`;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "            CALL `alchemy_22cf3785_deletegrade`(`atom`, 0, 0);\n"
+        "            LEAVE whole;\n"
+        "        END IF;\n"
+        "        COMMIT AND NO CHAIN NO RELEASE;\n"
+        "        LEAVE whole;\n"
+        "    END;\n"
+        "    ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "END",
+        NULL},
+    (const char *const[]){
         "CREATE PROCEDURE `createcourse`(`name` LONGBLOB)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
         "BEGIN\n"
@@ -5567,11 +5682,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "FOR UPDATE;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -5611,7 +5726,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_createcourse`(`name` LONGBLOB, "
+        "CREATE PROCEDURE `alchemy_22cf3785_createcourse`(`name` LONGBLOB, "
         "alchemy_nesting BIGINT,\n"
         "                                          alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5641,12 +5756,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "= 1 FOR UPDATE;\n"
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        LOCK IN SHARE MODE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -5722,11 +5837,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        SAVEPOINT alchemy_call;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    FOR UPDATE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -5760,7 +5875,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_deletecourse`(`atom` BIGINT, "
+        "CREATE PROCEDURE `alchemy_22cf3785_deletecourse`(`atom` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                          alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -5785,12 +5900,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    steps: BEGIN\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        FOR UPDATE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -5850,8 +5965,8 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                g1.`student`, ' ',\n"
         "                octet_length(COALESCE((SELECT named.`name` FROM `student` named "
         "WHERE named.`id` = g1.`student`), '')), ':',\n"
-        "                COALESCE((S",
-        "ELECT named.`name` FROM `student` named WHERE named.`id` = g1.`student`), ''),\n"
+        "                COALESCE((SELECT named.`name` FROM `",
+        "student` named WHERE named.`id` = g1.`student`), ''),\n"
         "                g1.`submission`, ' ',\n"
         "                octet_length(COALESCE((SELECT named.`name` FROM `submission` "
         "named WHERE named.`id` = g1.`submission`), '')), ':',\n"
@@ -5900,6 +6015,50 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
+        "CREATE PROCEDURE `alchemy_22cf3785$deletecourse`(`atom` BIGINT)\n"
+        "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
+        "whole: BEGIN\n"
+        "    DECLARE alchemy_ignored BIGINT;\n"
+        "    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN\n"
+        "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "        RESIGNAL;\n"
+        "    END;\n"
+        "    START TRANSACTION;\n"
+        "    steps: BEGIN\n"
+        "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
+        "        FOR UPDATE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            SELECT '?';\n"
+        "            LEAVE steps;\n"
+        "        END IF;\n"
+        "        DELETE FROM `course_gradebook`\n"
+        "        WHERE `course_gradebook`.`course` = `atom`;\n"
+        "        DELETE FROM `course_work`\n"
+        "        WHERE `course_work`.`course` = `atom`;\n"
+        "        DELETE FROM `course_roster`\n"
+        "        WHERE `course_roster`.`course` = `atom`;\n"
+        "        DELETE FROM `course`\n"
+        "        WHERE `course`.`id` = `atom`;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            IF NOT EXISTS (SELECT 1 FROM `course` c1 WHERE c1.`id` = `atom`) "
+        "THEN\n"
+        "                SELECT '#';\n"
+        "                LEAVE steps;\n"
+        "            END IF;\n"
+        "        END IF;\n"
+        "        COMMIT AND NO CHAIN NO RELEASE;\n"
+        "        LEAVE whole;\n"
+        "    END;\n"
+        "    ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "END",
+        NULL},
+    (const char *const[]){
         "CREATE PROCEDURE `enroll`(`c` BIGINT, `s` BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
         "BEGIN\n"
@@ -5930,11 +6089,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "FOR UPDATE;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -5979,7 +6138,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_enroll`(`c` BIGINT, `s` BIGINT, "
+        "CREATE PROCEDURE `alchemy_22cf3785_enroll`(`c` BIGINT, `s` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                    alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -6008,12 +6167,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "= 1 FOR UPDATE;\n"
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        LOCK IN SHARE MODE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -6077,8 +6236,8 @@ static const alchemy_text direct_procedures_mysql[] = {
         "named WHERE named.`id` = `s`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `student` named WHERE "
         "named.`id` = `s`), ''),\n"
-        " ",
-        "                   g1.`submission`, ' ',\n"
+        "                    g1.`su",
+        "bmission`, ' ',\n"
         "                    octet_length(COALESCE((SELECT named.`name` FROM "
         "`submission` named WHERE named.`id` = g1.`submission`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `submission` named WHERE "
@@ -6170,11 +6329,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "FOR UPDATE;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -6220,7 +6379,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_drop`(`c` BIGINT, `s` BIGINT, "
+        "CREATE PROCEDURE `alchemy_22cf3785_drop`(`c` BIGINT, `s` BIGINT, "
         "alchemy_nesting BIGINT,\n"
         "                                  alchemy_report BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -6249,12 +6408,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "= 1 FOR UPDATE;\n"
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        LOCK IN SHARE MODE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -6315,9 +6474,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "            FROM `course_gradebook` g1\n"
         "            JOIN `course_gradebook` g2 ON g2.`course` = `c`\n"
         "              AND g2.`student` = `s`\n"
-        "              AND g2.`submission` = ",
-        "g1.`submission`\n"
-        "              AND g2.`grade` = g1.`grade`\n"
+        "              AND g2.`submission` = g1.`submission`\n"
+        "         ",
+        "     AND g2.`grade` = g1.`grade`\n"
         "            WHERE g1.`course` = `c`\n"
         "              AND g1.`student` = `s`;\n"
         "        END IF;\n"
@@ -6367,6 +6526,58 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
+        "CREATE PROCEDURE `alchemy_22cf3785$drop`(`c` BIGINT, `s` BIGINT)\n"
+        "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
+        "whole: BEGIN\n"
+        "    DECLARE alchemy_ignored BIGINT;\n"
+        "    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN\n"
+        "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "        RESIGNAL;\n"
+        "    END;\n"
+        "    START TRANSACTION;\n"
+        "    steps: BEGIN\n"
+        "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
+        "        LOCK IN SHARE MODE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            SELECT '?';\n"
+        "            LEAVE steps;\n"
+        "        END IF;\n"
+        "        SELECT 1 INTO alchemy_ignored\n"
+        "        FROM `course` row1\n"
+        "        WHERE row1.`id` = `c`\n"
+        "        FOR UPDATE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            SELECT '#';\n"
+        "            LEAVE steps;\n"
+        "        END IF;\n"
+        "        DELETE FROM `course_gradebook`\n"
+        "        WHERE `course_gradebook`.`course` = `c`\n"
+        "          AND `course_gradebook`.`student` = `s`;\n"
+        "        DELETE FROM `course_work`\n"
+        "        WHERE `course_work`.`course` = `c`\n"
+        "          AND `course_work`.`student` = `s`;\n"
+        "        DELETE FROM `course_roster`\n"
+        "        WHERE `course_roster`.`course` = `c`\n"
+        "          AND `course_roster`.`student` = `s`;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            IF NOT EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `s`) THEN\n"
+        "                SELECT '#';\n"
+        "                LEAVE steps;\n"
+        "            END IF;\n"
+        "        END IF;\n"
+        "        COMMIT AND NO CHAIN NO RELEASE;\n"
+        "        LEAVE whole;\n"
+        "    END;\n"
+        "    ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "END",
+        NULL},
+    (const char *const[]){
         "CREATE PROCEDURE `submitforpair`(`c` BIGINT, `s1` BIGINT, `s2` BIGINT, `b` "
         "BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
@@ -6400,11 +6611,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "FOR UPDATE;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -6479,8 +6690,8 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                      SELECT 1\n"
         "                      FROM `course_work` w2\n"
         "                      WHERE w2.`course` = `c`\n"
-        "               ",
-        "         AND w2.`student` = g1.`student`\n"
+        "                        AND w2.`student`",
+        " = g1.`student`\n"
         "                        AND w2.`submission` = `b`)\n"
         "                  OR g1.`student` = `s1`\n"
         "                  OR g1.`student` = `s2`)\n"
@@ -6537,7 +6748,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_submitforpair`(`c` BIGINT, `s1` BIGINT, "
+        "CREATE PROCEDURE `alchemy_22cf3785_submitforpair`(`c` BIGINT, `s1` BIGINT, "
         "`s2` BIGINT, `b` BIGINT,\n"
         "                                           alchemy_nesting BIGINT, "
         "alchemy_report BIGINT)\n"
@@ -6569,12 +6780,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "= 1 FOR UPDATE;\n"
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        LOCK IN SHARE MODE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -6643,8 +6854,8 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                    SELECT '#';\n"
         "                    LEAVE steps;\n"
         "                END IF;\n"
-        "        ",
-        "        IF NOT EXISTS (SELECT 1 FROM `submission` s1 WHERE s1.`id` = `b`) THEN\n"
+        "                IF NOT EXISTS (SE",
+        "LECT 1 FROM `submission` s1 WHERE s1.`id` = `b`) THEN\n"
         "                    SELECT '#';\n"
         "                    LEAVE steps;\n"
         "                END IF;\n"
@@ -6736,9 +6947,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                        AND w1.`student` = `s1`\n"
         "                        AND w1.`submission` = `b`);\n"
         "                SELECT CONCAT('1 ',\n"
-        "        ",
-        "            `c`, ' ',\n"
-        "                    octet_length(COALESCE((SELECT named.`name` FROM `course` "
+        "                    `c`, ' ',\n"
+        "   ",
+        "                 octet_length(COALESCE((SELECT named.`name` FROM `course` "
         "named WHERE named.`id` = `c`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `course` named WHERE "
         "named.`id` = `c`), ''),\n"
@@ -6781,6 +6992,68 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
+        "CREATE PROCEDURE `alchemy_22cf3785$submitforpair`(`c` BIGINT, `s1` BIGINT, "
+        "`s2` BIGINT, `b` BIGINT)\n"
+        "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
+        "whole: BEGIN\n"
+        "    DECLARE alchemy_ignored BIGINT;\n"
+        "    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN\n"
+        "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "        RESIGNAL;\n"
+        "    END;\n"
+        "    START TRANSACTION;\n"
+        "    steps: BEGIN\n"
+        "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
+        "        LOCK IN SHARE MODE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            SELECT '?';\n"
+        "            LEAVE steps;\n"
+        "        END IF;\n"
+        "        SELECT 1 INTO alchemy_ignored\n"
+        "        FROM `course` row1\n"
+        "        WHERE row1.`id` = `c`\n"
+        "        FOR UPDATE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "            CALL `alchemy_22cf3785_submitforpair`(`c`, `s1`, `s2`, `b`, 0, 0);\n"
+        "            LEAVE whole;\n"
+        "        END IF;\n"
+        "        SELECT 1 INTO alchemy_ignored\n"
+        "        FROM DUAL\n"
+        "        WHERE EXISTS (\n"
+        "              SELECT 1\n"
+        "              FROM `course_roster` r2\n"
+        "              JOIN `course_roster` r3 ON r3.`course` = `c` AND r3.`student` = "
+        "`s2`\n"
+        "              WHERE r2.`course` = `c`\n"
+        "                AND r2.`student` = `s1`\n"
+        "                AND NOT EXISTS (\n"
+        "                    SELECT 1\n"
+        "                    FROM `course_gradebook` g1\n"
+        "                    WHERE g1.`course` = `c`\n"
+        "                      AND g1.`submission` = `b`));\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "            CALL `alchemy_22cf3785_submitforpair`(`c`, `s1`, `s2`, `b`, 0, 0);\n"
+        "            LEAVE whole;\n"
+        "        END IF;\n"
+        "        INSERT INTO `course_work` (`course`, `student`, `submission`)\n"
+        "        VALUES (`c`, `s1`, `b`), (`c`, `s2`, `b`)\n"
+        "        ON DUPLICATE KEY UPDATE `course_work`.`course` = "
+        "`course_work`.`course`;\n"
+        "        COMMIT AND NO CHAIN NO RELEASE;\n"
+        "        LEAVE whole;\n"
+        "    END;\n"
+        "    ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "END",
+        NULL},
+    (const char *const[]){
         "CREATE PROCEDURE `assigngrade`(`c` BIGINT, `s` BIGINT, `b` BIGINT, `g` BIGINT)\n"
         "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
         "BEGIN\n"
@@ -6814,11 +7087,11 @@ static const alchemy_text direct_procedures_mysql[] = {
         "FOR UPDATE;\n"
         "    END IF;\n"
         "    SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "    WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "        AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1\n"
+        "    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,\n"
+        "        record.ready, record.facts_held, record.format) =\n"
+        "        "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "    LOCK IN SHARE MODE;\n"
         "    IF ROW_COUNT() < 1 THEN\n"
         "        SIGNAL SQLSTATE 'YA006'\n"
@@ -6892,9 +7165,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "    END IF;\n"
         "    SET `in_gradebook` = COALESCE((\n"
         "        SELECT 1\n"
-        "        FROM `cours",
-        "e_gradebook` g1\n"
-        "        WHERE g1.`course` = `c`\n"
+        "        FROM `course_gradebook` g1\n"
+        "        W",
+        "HERE g1.`course` = `c`\n"
         "          AND g1.`student` = `s`\n"
         "          AND g1.`submission` = `b`\n"
         "          AND g1.`grade` = `g`), 0);\n"
@@ -6946,7 +7219,7 @@ static const alchemy_text direct_procedures_mysql[] = {
         "END",
         NULL},
     (const char *const[]){
-        "CREATE PROCEDURE `alchemy_94a9eb2f_assigngrade`(`c` BIGINT, `s` BIGINT, `b` "
+        "CREATE PROCEDURE `alchemy_22cf3785_assigngrade`(`c` BIGINT, `s` BIGINT, `b` "
         "BIGINT, `g` BIGINT,\n"
         "                                         alchemy_nesting BIGINT, alchemy_report "
         "BIGINT)\n"
@@ -6979,12 +7252,12 @@ static const alchemy_text direct_procedures_mysql[] = {
         "= 1 FOR UPDATE;\n"
         "        END IF;\n"
         "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
-        "        WHERE record.id = 1 AND record.routine_digest = "
-        "_binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'\n"
-        "            AND record.data_digest = "
-        "_binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'\n"
-        "            AND record.format = 1 AND record.ready = 1 AND record.facts_held = "
-        "1\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
         "        LOCK IN SHARE MODE;\n"
         "        IF ROW_COUNT() < 1 THEN\n"
         "            SELECT '?';\n"
@@ -7045,9 +7318,9 @@ static const alchemy_text direct_procedures_mysql[] = {
         "                SELECT `c`, w1.`student`, `b`, `g`\n"
         "                FROM `course_work` w1\n"
         "                WHERE w1.`course` = `c`\n"
-        "                  AND w1.`submission` =",
-        " `b`\n"
-        "                  AND (`in_work` = 1 OR w1.`student` <> `s`)\n"
+        "                  AND w1.`submission` = `b`\n"
+        "                  AN",
+        "D (`in_work` = 1 OR w1.`student` <> `s`)\n"
         "                ON DUPLICATE KEY UPDATE `course_gradebook`.`course` = "
         "`course_gradebook`.`course`;\n"
         "            END;\n"
@@ -7145,8 +7418,8 @@ static const alchemy_text direct_procedures_mysql[] = {
         "named WHERE named.`id` = `c`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `course` named WHERE "
         "named.`id` = `c`), ''),\n"
-        "     ",
-        "               w2.`student`, ' ',\n"
+        "                    w2.`studen",
+        "t`, ' ',\n"
         "                    octet_length(COALESCE((SELECT named.`name` FROM `student` "
         "named WHERE named.`id` = w2.`student`), '')), ':',\n"
         "                    COALESCE((SELECT named.`name` FROM `student` named WHERE "
@@ -7237,9 +7510,98 @@ static const alchemy_text direct_procedures_mysql[] = {
         "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "    ELSE\n"
         "        ROLLBACK TO SAVEPOINT alchemy_call;\n"
-        "        RELEASE SAVE",
-        "POINT alchemy_call;\n"
-        "    END IF;\n"
+        "        RELEASE SAVEPOINT alchemy_call;\n"
+        "    E",
+        "ND IF;\n"
+        "END",
+        NULL},
+    (const char *const[]){
+        "CREATE PROCEDURE `alchemy_22cf3785$assigngrade`(`c` BIGINT, `s` BIGINT, `b` "
+        "BIGINT, `g` BIGINT)\n"
+        "SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'\n"
+        "whole: BEGIN\n"
+        "    DECLARE `in_work` BIGINT;\n"
+        "    DECLARE alchemy_ignored BIGINT;\n"
+        "    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN\n"
+        "        ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "        RESIGNAL;\n"
+        "    END;\n"
+        "    START TRANSACTION;\n"
+        "    steps: BEGIN\n"
+        "        SELECT 1 INTO alchemy_ignored FROM `alchemy` record\n"
+        "        WHERE record.id = 1 AND CONCAT(record.routine_digest, "
+        "record.data_digest,\n"
+        "            record.ready, record.facts_held, record.format) =\n"
+        "            "
+        "_binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3"
+        "f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'\n"
+        "        LOCK IN SHARE MODE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            SELECT '?';\n"
+        "            LEAVE steps;\n"
+        "        END IF;\n"
+        "        SELECT 1 INTO alchemy_ignored\n"
+        "        FROM `course` row1\n"
+        "        WHERE row1.`id` = `c`\n"
+        "        FOR UPDATE;\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "            CALL `alchemy_22cf3785_assigngrade`(`c`, `s`, `b`, `g`, 0, 0);\n"
+        "            LEAVE whole;\n"
+        "        END IF;\n"
+        "        SELECT COALESCE((\n"
+        "            SELECT 1\n"
+        "            FROM `course_work` w1\n"
+        "            WHERE w1.`course` = `c`\n"
+        "              AND w1.`student` = `s`\n"
+        "              AND w1.`submission` = `b`), 0)\n"
+        "        INTO `in_work`\n"
+        "        FROM DUAL\n"
+        "        WHERE (NOT EXISTS (\n"
+        "                  SELECT 1\n"
+        "                  FROM `course_gradebook` g1\n"
+        "                  WHERE g1.`course` = `c`\n"
+        "                    AND g1.`submission` = `b`)\n"
+        "              AND (COALESCE((\n"
+        "                      SELECT 1\n"
+        "                      FROM `course_work` w2\n"
+        "                      WHERE w2.`course` = `c`\n"
+        "                        AND w2.`student` = `s`\n"
+        "                        AND w2.`submission` = `b`), 0) = 1\n"
+        "                  OR COALESCE((\n"
+        "                      SELECT 1\n"
+        "                      FROM `course_roster` r3\n"
+        "                      WHERE r3.`course` = `c`\n"
+        "                        AND r3.`student` = `s`), 0) = 1));\n"
+        "        IF ROW_COUNT() < 1 THEN\n"
+        "            ROLLBACK AND NO CHAIN NO RELEASE;\n"
+        "            CALL `alchemy_22cf3785_assigngrade`(`c`, `s`, `b`, `g`, 0, 0);\n"
+        "            LEAVE whole;\n"
+        "        END IF;\n"
+        "        IF `in_work` <> 1 THEN\n"
+        "            INSERT INTO `course_work` (`course`, `student`, `submission`)\n"
+        "            VALUES (`c`, `s`, `b`)\n"
+        "            ON DUPLICATE KEY UPDATE `course_work`.`course` = "
+        "`course_work`.`course`;\n"
+        "        END IF;\n"
+        "        INSERT INTO `course_gradebook` (`course`, `student`, `submission`, "
+        "`grade`)\n"
+        "        VALUES (`c`, `s`, `b`, `g`)\n"
+        "        ON DUPLICATE KEY UPDATE `course_gradebook`.`course` = "
+        "`course_gradebook`.`course`;\n"
+        "        INSERT INTO `course_gradebook` (`course`, `student`, `submission`, "
+        "`grade`)\n"
+        "        SELECT `c`, w1.`student`, `b`, `g`\n"
+        "        FROM `course_work` w1\n"
+        "        WHERE w1.`course` = `c`\n"
+        "          AND w1.`submission` = `b`\n"
+        "          AND (`in_work` = 1 OR w1.`student` <> `s`)\n"
+        "        ON DUPLICATE KEY UPDATE `course_gradebook`.`course` = "
+        "`course_gradebook`.`course`;\n"
+        "        COMMIT AND NO CHAIN NO RELEASE;\n"
+        "        LEAVE whole;\n"
+        "    END;\n"
+        "    ROLLBACK AND NO CHAIN NO RELEASE;\n"
         "END",
         NULL},
     (const char *const[]){
@@ -7248,7 +7610,7 @@ static const alchemy_text direct_procedures_mysql[] = {
 };
 
 static const alchemy_procedures direct_procedures = {
-    .definitions = {{0, NULL}, {25, direct_procedures_postgres}, {26, direct_procedures_mysql}},
+    .definitions = {{0, NULL}, {25, direct_procedures_postgres}, {33, direct_procedures_mysql}},
     .join_function = "alchemy_join",
     .has_deferred_facts = false,
 };
@@ -8329,7 +8691,7 @@ const alchemy_library gradebook_library = {
             NULL},
     },
     .data_digest = "7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3",
-    .routine_meaning = "94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483",
+    .routine_meaning = "22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113",
     .sqlite_routine_meaning = "e1be387eeb3e97b3b7287ec6adb4b3bf8b1004104ec542d8fd00c15ebbc8b4d8",
     .has_weak_calls = {false, true, true},
     .check_count = 7,

@@ -112,9 +112,9 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -175,9 +175,9 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     FOR UPDATE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -242,9 +242,9 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -305,9 +305,9 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     FOR UPDATE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -372,9 +372,9 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -435,9 +435,9 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     FOR UPDATE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -502,9 +502,9 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -565,9 +565,9 @@ BEGIN
         SAVEPOINT alchemy_call;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     FOR UPDATE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -629,9 +629,9 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -704,9 +704,9 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -783,9 +783,9 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -944,9 +944,9 @@ BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
     END IF;
     SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-    WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-        AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-        AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+    WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+        record.ready, record.facts_held, record.format) =
+        _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
     LOCK IN SHARE MODE;
     IF ROW_COUNT() < 1 THEN
         SIGNAL SQLSTATE 'YA006'
@@ -1068,8 +1068,8 @@ END//
 
 -- The routines from here on are for the C library alone.
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_createstudent`//
-CREATE PROCEDURE `alchemy_94a9eb2f_createstudent`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_createstudent`//
+CREATE PROCEDURE `alchemy_22cf3785_createstudent`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                            alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1097,9 +1097,9 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1143,8 +1143,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_deletestudent`//
-CREATE PROCEDURE `alchemy_94a9eb2f_deletestudent`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_deletestudent`//
+CREATE PROCEDURE `alchemy_22cf3785_deletestudent`(`atom` BIGINT, alchemy_nesting BIGINT,
                                            alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1168,9 +1168,9 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         FOR UPDATE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1222,9 +1222,41 @@ whole: BEGIN
         RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785$deletestudent`//
+CREATE PROCEDURE `alchemy_22cf3785$deletestudent`(`atom` BIGINT)
+SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
+whole: BEGIN
+    DECLARE alchemy_ignored BIGINT;
+    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN
+        ROLLBACK AND NO CHAIN NO RELEASE;
+        RESIGNAL;
+    END;
+    START TRANSACTION;
+    steps: BEGIN
+        SELECT 1 INTO alchemy_ignored FROM `alchemy` record
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
+        FOR UPDATE;
+        IF ROW_COUNT() < 1 THEN
+            SELECT '?';
+            LEAVE steps;
+        END IF;
+        DELETE FROM `student`
+        WHERE `student`.`id` = `atom`;
+        IF ROW_COUNT() < 1 THEN
+            ROLLBACK AND NO CHAIN NO RELEASE;
+            CALL `alchemy_22cf3785_deletestudent`(`atom`, 0, 0);
+            LEAVE whole;
+        END IF;
+        COMMIT AND NO CHAIN NO RELEASE;
+        LEAVE whole;
+    END;
+    ROLLBACK AND NO CHAIN NO RELEASE;
+END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_createsubmission`//
-CREATE PROCEDURE `alchemy_94a9eb2f_createsubmission`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_createsubmission`//
+CREATE PROCEDURE `alchemy_22cf3785_createsubmission`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                               alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1252,9 +1284,9 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1298,8 +1330,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_deletesubmission`//
-CREATE PROCEDURE `alchemy_94a9eb2f_deletesubmission`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_deletesubmission`//
+CREATE PROCEDURE `alchemy_22cf3785_deletesubmission`(`atom` BIGINT, alchemy_nesting BIGINT,
                                               alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1323,9 +1355,9 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         FOR UPDATE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1377,9 +1409,41 @@ whole: BEGIN
         RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785$deletesubmission`//
+CREATE PROCEDURE `alchemy_22cf3785$deletesubmission`(`atom` BIGINT)
+SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
+whole: BEGIN
+    DECLARE alchemy_ignored BIGINT;
+    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN
+        ROLLBACK AND NO CHAIN NO RELEASE;
+        RESIGNAL;
+    END;
+    START TRANSACTION;
+    steps: BEGIN
+        SELECT 1 INTO alchemy_ignored FROM `alchemy` record
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
+        FOR UPDATE;
+        IF ROW_COUNT() < 1 THEN
+            SELECT '?';
+            LEAVE steps;
+        END IF;
+        DELETE FROM `submission`
+        WHERE `submission`.`id` = `atom`;
+        IF ROW_COUNT() < 1 THEN
+            ROLLBACK AND NO CHAIN NO RELEASE;
+            CALL `alchemy_22cf3785_deletesubmission`(`atom`, 0, 0);
+            LEAVE whole;
+        END IF;
+        COMMIT AND NO CHAIN NO RELEASE;
+        LEAVE whole;
+    END;
+    ROLLBACK AND NO CHAIN NO RELEASE;
+END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_creategrade`//
-CREATE PROCEDURE `alchemy_94a9eb2f_creategrade`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_creategrade`//
+CREATE PROCEDURE `alchemy_22cf3785_creategrade`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                          alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1407,9 +1471,9 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1453,8 +1517,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_deletegrade`//
-CREATE PROCEDURE `alchemy_94a9eb2f_deletegrade`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_deletegrade`//
+CREATE PROCEDURE `alchemy_22cf3785_deletegrade`(`atom` BIGINT, alchemy_nesting BIGINT,
                                          alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1478,9 +1542,9 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         FOR UPDATE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1532,9 +1596,41 @@ whole: BEGIN
         RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785$deletegrade`//
+CREATE PROCEDURE `alchemy_22cf3785$deletegrade`(`atom` BIGINT)
+SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
+whole: BEGIN
+    DECLARE alchemy_ignored BIGINT;
+    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN
+        ROLLBACK AND NO CHAIN NO RELEASE;
+        RESIGNAL;
+    END;
+    START TRANSACTION;
+    steps: BEGIN
+        SELECT 1 INTO alchemy_ignored FROM `alchemy` record
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
+        FOR UPDATE;
+        IF ROW_COUNT() < 1 THEN
+            SELECT '?';
+            LEAVE steps;
+        END IF;
+        DELETE FROM `grade`
+        WHERE `grade`.`id` = `atom`;
+        IF ROW_COUNT() < 1 THEN
+            ROLLBACK AND NO CHAIN NO RELEASE;
+            CALL `alchemy_22cf3785_deletegrade`(`atom`, 0, 0);
+            LEAVE whole;
+        END IF;
+        COMMIT AND NO CHAIN NO RELEASE;
+        LEAVE whole;
+    END;
+    ROLLBACK AND NO CHAIN NO RELEASE;
+END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_createcourse`//
-CREATE PROCEDURE `alchemy_94a9eb2f_createcourse`(`name` LONGBLOB, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_createcourse`//
+CREATE PROCEDURE `alchemy_22cf3785_createcourse`(`name` LONGBLOB, alchemy_nesting BIGINT,
                                           alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1562,9 +1658,9 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1608,8 +1704,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_deletecourse`//
-CREATE PROCEDURE `alchemy_94a9eb2f_deletecourse`(`atom` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_deletecourse`//
+CREATE PROCEDURE `alchemy_22cf3785_deletecourse`(`atom` BIGINT, alchemy_nesting BIGINT,
                                           alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1633,9 +1729,9 @@ whole: BEGIN
     END IF;
     steps: BEGIN
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         FOR UPDATE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1721,9 +1817,48 @@ whole: BEGIN
         RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785$deletecourse`//
+CREATE PROCEDURE `alchemy_22cf3785$deletecourse`(`atom` BIGINT)
+SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
+whole: BEGIN
+    DECLARE alchemy_ignored BIGINT;
+    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN
+        ROLLBACK AND NO CHAIN NO RELEASE;
+        RESIGNAL;
+    END;
+    START TRANSACTION;
+    steps: BEGIN
+        SELECT 1 INTO alchemy_ignored FROM `alchemy` record
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
+        FOR UPDATE;
+        IF ROW_COUNT() < 1 THEN
+            SELECT '?';
+            LEAVE steps;
+        END IF;
+        DELETE FROM `course_gradebook`
+        WHERE `course_gradebook`.`course` = `atom`;
+        DELETE FROM `course_work`
+        WHERE `course_work`.`course` = `atom`;
+        DELETE FROM `course_roster`
+        WHERE `course_roster`.`course` = `atom`;
+        DELETE FROM `course`
+        WHERE `course`.`id` = `atom`;
+        IF ROW_COUNT() < 1 THEN
+            IF NOT EXISTS (SELECT 1 FROM `course` c1 WHERE c1.`id` = `atom`) THEN
+                SELECT '#';
+                LEAVE steps;
+            END IF;
+        END IF;
+        COMMIT AND NO CHAIN NO RELEASE;
+        LEAVE whole;
+    END;
+    ROLLBACK AND NO CHAIN NO RELEASE;
+END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_enroll`//
-CREATE PROCEDURE `alchemy_94a9eb2f_enroll`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_enroll`//
+CREATE PROCEDURE `alchemy_22cf3785_enroll`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
                                     alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1750,9 +1885,9 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1857,8 +1992,8 @@ whole: BEGIN
     END IF;
 END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_drop`//
-CREATE PROCEDURE `alchemy_94a9eb2f_drop`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_drop`//
+CREATE PROCEDURE `alchemy_22cf3785_drop`(`c` BIGINT, `s` BIGINT, alchemy_nesting BIGINT,
                                   alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -1885,9 +2020,9 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -1979,9 +2114,57 @@ whole: BEGIN
         RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785$drop`//
+CREATE PROCEDURE `alchemy_22cf3785$drop`(`c` BIGINT, `s` BIGINT)
+SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
+whole: BEGIN
+    DECLARE alchemy_ignored BIGINT;
+    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN
+        ROLLBACK AND NO CHAIN NO RELEASE;
+        RESIGNAL;
+    END;
+    START TRANSACTION;
+    steps: BEGIN
+        SELECT 1 INTO alchemy_ignored FROM `alchemy` record
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
+        LOCK IN SHARE MODE;
+        IF ROW_COUNT() < 1 THEN
+            SELECT '?';
+            LEAVE steps;
+        END IF;
+        SELECT 1 INTO alchemy_ignored
+        FROM `course` row1
+        WHERE row1.`id` = `c`
+        FOR UPDATE;
+        IF ROW_COUNT() < 1 THEN
+            SELECT '#';
+            LEAVE steps;
+        END IF;
+        DELETE FROM `course_gradebook`
+        WHERE `course_gradebook`.`course` = `c`
+          AND `course_gradebook`.`student` = `s`;
+        DELETE FROM `course_work`
+        WHERE `course_work`.`course` = `c`
+          AND `course_work`.`student` = `s`;
+        DELETE FROM `course_roster`
+        WHERE `course_roster`.`course` = `c`
+          AND `course_roster`.`student` = `s`;
+        IF ROW_COUNT() < 1 THEN
+            IF NOT EXISTS (SELECT 1 FROM `student` s1 WHERE s1.`id` = `s`) THEN
+                SELECT '#';
+                LEAVE steps;
+            END IF;
+        END IF;
+        COMMIT AND NO CHAIN NO RELEASE;
+        LEAVE whole;
+    END;
+    ROLLBACK AND NO CHAIN NO RELEASE;
+END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_submitforpair`//
-CREATE PROCEDURE `alchemy_94a9eb2f_submitforpair`(`c` BIGINT, `s1` BIGINT, `s2` BIGINT, `b` BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_submitforpair`//
+CREATE PROCEDURE `alchemy_22cf3785_submitforpair`(`c` BIGINT, `s1` BIGINT, `s2` BIGINT, `b` BIGINT,
                                            alchemy_nesting BIGINT, alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -2010,9 +2193,9 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -2198,9 +2381,64 @@ whole: BEGIN
         RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785$submitforpair`//
+CREATE PROCEDURE `alchemy_22cf3785$submitforpair`(`c` BIGINT, `s1` BIGINT, `s2` BIGINT, `b` BIGINT)
+SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
+whole: BEGIN
+    DECLARE alchemy_ignored BIGINT;
+    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN
+        ROLLBACK AND NO CHAIN NO RELEASE;
+        RESIGNAL;
+    END;
+    START TRANSACTION;
+    steps: BEGIN
+        SELECT 1 INTO alchemy_ignored FROM `alchemy` record
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
+        LOCK IN SHARE MODE;
+        IF ROW_COUNT() < 1 THEN
+            SELECT '?';
+            LEAVE steps;
+        END IF;
+        SELECT 1 INTO alchemy_ignored
+        FROM `course` row1
+        WHERE row1.`id` = `c`
+        FOR UPDATE;
+        IF ROW_COUNT() < 1 THEN
+            ROLLBACK AND NO CHAIN NO RELEASE;
+            CALL `alchemy_22cf3785_submitforpair`(`c`, `s1`, `s2`, `b`, 0, 0);
+            LEAVE whole;
+        END IF;
+        SELECT 1 INTO alchemy_ignored
+        FROM DUAL
+        WHERE EXISTS (
+              SELECT 1
+              FROM `course_roster` r2
+              JOIN `course_roster` r3 ON r3.`course` = `c` AND r3.`student` = `s2`
+              WHERE r2.`course` = `c`
+                AND r2.`student` = `s1`
+                AND NOT EXISTS (
+                    SELECT 1
+                    FROM `course_gradebook` g1
+                    WHERE g1.`course` = `c`
+                      AND g1.`submission` = `b`));
+        IF ROW_COUNT() < 1 THEN
+            ROLLBACK AND NO CHAIN NO RELEASE;
+            CALL `alchemy_22cf3785_submitforpair`(`c`, `s1`, `s2`, `b`, 0, 0);
+            LEAVE whole;
+        END IF;
+        INSERT INTO `course_work` (`course`, `student`, `submission`)
+        VALUES (`c`, `s1`, `b`), (`c`, `s2`, `b`)
+        ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
+        COMMIT AND NO CHAIN NO RELEASE;
+        LEAVE whole;
+    END;
+    ROLLBACK AND NO CHAIN NO RELEASE;
+END//
 
-DROP PROCEDURE IF EXISTS `alchemy_94a9eb2f_assigngrade`//
-CREATE PROCEDURE `alchemy_94a9eb2f_assigngrade`(`c` BIGINT, `s` BIGINT, `b` BIGINT, `g` BIGINT,
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785_assigngrade`//
+CREATE PROCEDURE `alchemy_22cf3785_assigngrade`(`c` BIGINT, `s` BIGINT, `b` BIGINT, `g` BIGINT,
                                          alchemy_nesting BIGINT, alchemy_report BIGINT)
 SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
 whole: BEGIN
@@ -2230,9 +2468,9 @@ whole: BEGIN
             SELECT 1 INTO alchemy_ignored FROM `alchemy` record WHERE record.id = 1 FOR UPDATE;
         END IF;
         SELECT 1 INTO alchemy_ignored FROM `alchemy` record
-        WHERE record.id = 1 AND record.routine_digest = _binary'94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
-            AND record.data_digest = _binary'7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
-            AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
         LOCK IN SHARE MODE;
         IF ROW_COUNT() < 1 THEN
             SELECT '?';
@@ -2455,6 +2693,85 @@ whole: BEGIN
         RELEASE SAVEPOINT alchemy_call;
     END IF;
 END//
+DROP PROCEDURE IF EXISTS `alchemy_22cf3785$assigngrade`//
+CREATE PROCEDURE `alchemy_22cf3785$assigngrade`(`c` BIGINT, `s` BIGINT, `b` BIGINT, `g` BIGINT)
+SQL SECURITY INVOKER COMMENT 'Generated by Alchemy for alchemy.'
+whole: BEGIN
+    DECLARE `in_work` BIGINT;
+    DECLARE alchemy_ignored BIGINT;
+    DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN
+        ROLLBACK AND NO CHAIN NO RELEASE;
+        RESIGNAL;
+    END;
+    START TRANSACTION;
+    steps: BEGIN
+        SELECT 1 INTO alchemy_ignored FROM `alchemy` record
+        WHERE record.id = 1 AND CONCAT(record.routine_digest, record.data_digest,
+            record.ready, record.facts_held, record.format) =
+            _binary'22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae1137a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3111'
+        LOCK IN SHARE MODE;
+        IF ROW_COUNT() < 1 THEN
+            SELECT '?';
+            LEAVE steps;
+        END IF;
+        SELECT 1 INTO alchemy_ignored
+        FROM `course` row1
+        WHERE row1.`id` = `c`
+        FOR UPDATE;
+        IF ROW_COUNT() < 1 THEN
+            ROLLBACK AND NO CHAIN NO RELEASE;
+            CALL `alchemy_22cf3785_assigngrade`(`c`, `s`, `b`, `g`, 0, 0);
+            LEAVE whole;
+        END IF;
+        SELECT COALESCE((
+            SELECT 1
+            FROM `course_work` w1
+            WHERE w1.`course` = `c`
+              AND w1.`student` = `s`
+              AND w1.`submission` = `b`), 0)
+        INTO `in_work`
+        FROM DUAL
+        WHERE (NOT EXISTS (
+                  SELECT 1
+                  FROM `course_gradebook` g1
+                  WHERE g1.`course` = `c`
+                    AND g1.`submission` = `b`)
+              AND (COALESCE((
+                      SELECT 1
+                      FROM `course_work` w2
+                      WHERE w2.`course` = `c`
+                        AND w2.`student` = `s`
+                        AND w2.`submission` = `b`), 0) = 1
+                  OR COALESCE((
+                      SELECT 1
+                      FROM `course_roster` r3
+                      WHERE r3.`course` = `c`
+                        AND r3.`student` = `s`), 0) = 1));
+        IF ROW_COUNT() < 1 THEN
+            ROLLBACK AND NO CHAIN NO RELEASE;
+            CALL `alchemy_22cf3785_assigngrade`(`c`, `s`, `b`, `g`, 0, 0);
+            LEAVE whole;
+        END IF;
+        IF `in_work` <> 1 THEN
+            INSERT INTO `course_work` (`course`, `student`, `submission`)
+            VALUES (`c`, `s`, `b`)
+            ON DUPLICATE KEY UPDATE `course_work`.`course` = `course_work`.`course`;
+        END IF;
+        INSERT INTO `course_gradebook` (`course`, `student`, `submission`, `grade`)
+        VALUES (`c`, `s`, `b`, `g`)
+        ON DUPLICATE KEY UPDATE `course_gradebook`.`course` = `course_gradebook`.`course`;
+        INSERT INTO `course_gradebook` (`course`, `student`, `submission`, `grade`)
+        SELECT `c`, w1.`student`, `b`, `g`
+        FROM `course_work` w1
+        WHERE w1.`course` = `c`
+          AND w1.`submission` = `b`
+          AND (`in_work` = 1 OR w1.`student` <> `s`)
+        ON DUPLICATE KEY UPDATE `course_gradebook`.`course` = `course_gradebook`.`course`;
+        COMMIT AND NO CHAIN NO RELEASE;
+        LEAVE whole;
+    END;
+    ROLLBACK AND NO CHAIN NO RELEASE;
+END//
 DELIMITER ;
 SET sql_mode = @alchemy_sql_mode;
 
@@ -2482,5 +2799,5 @@ WHERE NOT EXISTS (SELECT 1 FROM `alchemy`)
   AND NOT EXISTS (SELECT 1 FROM `course_roster`)
   AND NOT EXISTS (SELECT 1 FROM `course_work`)
   AND NOT EXISTS (SELECT 1 FROM `course_gradebook`);
-UPDATE `alchemy` SET routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+UPDATE `alchemy` SET routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
 WHERE data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3';

@@ -108,7 +108,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -146,7 +146,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -187,7 +187,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -225,7 +225,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -266,7 +266,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -304,7 +304,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -345,7 +345,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -383,7 +383,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -422,7 +422,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -473,7 +473,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -527,7 +527,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -663,7 +663,7 @@ BEGIN
     END IF;
     LOCK TABLE "alchemy" IN ROW SHARE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -824,7 +824,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_createstudent"("name" text, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_createstudent"("name" text, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -859,7 +859,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_deletestudent"("atom" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_deletestudent"("atom" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -868,7 +868,7 @@ DECLARE
 BEGIN
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -909,7 +909,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_createsubmission"("name" text, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_createsubmission"("name" text, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -944,7 +944,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_deletesubmission"("atom" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_deletesubmission"("atom" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -953,7 +953,7 @@ DECLARE
 BEGIN
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -994,7 +994,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_creategrade"("name" text, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_creategrade"("name" text, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1029,7 +1029,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_deletegrade"("atom" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_deletegrade"("atom" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1038,7 +1038,7 @@ DECLARE
 BEGIN
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -1079,7 +1079,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_createcourse"("name" text, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_createcourse"("name" text, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1114,7 +1114,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_deletecourse"("atom" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_deletecourse"("atom" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1123,7 +1123,7 @@ DECLARE
 BEGIN
     LOCK TABLE "alchemy" IN EXCLUSIVE MODE;
     PERFORM FROM "alchemy" record
-    WHERE record.routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+    WHERE record.routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
         AND record.data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3'
         AND record.format = 1 AND record.ready = 1 AND record.facts_held = 1;
     IF NOT FOUND THEN
@@ -1202,7 +1202,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_enroll"("c" bigint, "s" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_enroll"("c" bigint, "s" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1297,7 +1297,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_drop"("c" bigint, "s" bigint, alchemy_report bigint)
+CREATE FUNCTION "alchemy_22cf3785_drop"("c" bigint, "s" bigint, alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
 #variable_conflict use_variable
@@ -1380,7 +1380,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_submitforpair"("c" bigint, "s1" bigint, "s2" bigint, "b" bigint,
+CREATE FUNCTION "alchemy_22cf3785_submitforpair"("c" bigint, "s1" bigint, "s2" bigint, "b" bigint,
                                           alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
@@ -1549,7 +1549,7 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION "alchemy_94a9eb2f_assigngrade"("c" bigint, "s" bigint, "b" bigint, "g" bigint,
+CREATE FUNCTION "alchemy_22cf3785_assigngrade"("c" bigint, "s" bigint, "b" bigint, "g" bigint,
                                         alchemy_report bigint)
 RETURNS text LANGUAGE plpgsql AS $$
 -- Generated by Alchemy for alchemy.
@@ -1784,5 +1784,5 @@ WHERE NOT EXISTS (SELECT 1 FROM "alchemy")
   AND NOT EXISTS (SELECT 1 FROM "course_roster")
   AND NOT EXISTS (SELECT 1 FROM "course_work")
   AND NOT EXISTS (SELECT 1 FROM "course_gradebook");
-UPDATE "alchemy" SET routine_digest = '94a9eb2f250265dffa1c4542b8767fc07760b2ffc72e736066063d3570f30483'
+UPDATE "alchemy" SET routine_digest = '22cf3785f63310ba0a4cebaa7c85f6fb050b6cd5b2be4d261b995628dc3ae113'
 WHERE data_digest = '7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3';

@@ -151,8 +151,8 @@ const char *rivals_sql(Pool *pool, DialectKind dialect, Footprint rivals)
                        rivals.reads | rivals.writes, rivals.writes);
 }
 
-const char *paused_procedure_sql(const StoredCalls *calls, const StoredCall *call,
-                                 DialectKind dialect, const CallIsolation *isolation, List *pauses)
+Body *paused_body(const StoredCalls *calls, const StoredCall *call, DialectKind dialect,
+                  const CallIsolation *isolation, List *pauses)
 {
     Pool *pool = calls->layout->model->pool;
     Plan plan = *calls->plan;
@@ -168,6 +168,5 @@ const char *paused_procedure_sql(const StoredCalls *calls, const StoredCall *cal
     Pause before_commit = {footprint_of_all(pauses), .commits = true};
     if (!call->form->is_query)
         list_add(body->instructions, pause_for(body, before_commit, pauses));
-    return with_digests(calls, dialect == DIALECT_POSTGRES ? postgres_function(body)
-                                                           : mysql_procedure(body));
+    return body;
 }

@@ -34,9 +34,9 @@ const char *pause_routine_sql(const Layout *layout, DialectKind dialect);
 /* Makes a session pause at the statements that conflict with `rivals`. Until then, none does. */
 const char *rivals_sql(Pool *pool, DialectKind dialect, Footprint rivals);
 
-/* Defines the library's procedure for the call, as it would be emitted with this isolation. Adds
- * each Pause to `pauses`, which starts empty: the first has the mark 1. */
-const char *paused_procedure_sql(const StoredCalls *calls, const StoredCall *call,
-                                 DialectKind dialect, const CallIsolation *isolation, List *pauses);
+/* The library's body for the call, as it would be emitted with this isolation. Adds each Pause to
+ * `pauses`, which starts empty: the first has the mark 1. */
+Body *paused_body(const StoredCalls *calls, const StoredCall *call, DialectKind dialect,
+                  const CallIsolation *isolation, List *pauses);
 
 #endif

@@ -172,6 +172,18 @@ const char *scratch_close(Scratch *scratch)
                        site->problem);
 }
 
+/* The library calls it where it would call the real one, but takes no shortcut unasked. */
+static void install_lean(Scratch *scratch, const StoredCall *call, const Body *body)
+{
+    Site *site = &scratch->site;
+    const char *sql = scratch->hurried || !body->has_shortcut ? mysql_lean_procedure(body) : NULL;
+    site_run(site, "DROP PROCEDURE IF EXISTS %s", quoted(site, call->lean_name));
+    if (sql)
+        site_run(site, "%s", with_digests(scratch->calls, sql));
+    scratch->directs[call->form->direct->action->index].lean_procedure =
+        sql ? call->lean_name : NULL;
+}
+
 void scratch_isolate(Scratch *scratch, const Action *action, const CallIsolation *isolation)
 {
     Site *site = &scratch->site;
@@ -184,8 +196,12 @@ void scratch_isolate(Scratch *scratch, const Action *action, const CallIsolation
         site_run(site, "DROP %s %s", scratch->server == SERVER_POSTGRES ? "FUNCTION" : "PROCEDURE",
                  quoted(site, call->name));
     List *pauses = scratch->pauses[action->index] = list_new(site->pool);
+    const Body *body = paused_body(scratch->calls, call, site_dialect(site), isolation, pauses);
+    bool mysql = scratch->server == SERVER_MYSQL;
     site_run(site, "%s",
-             paused_procedure_sql(scratch->calls, call, site_dialect(site), isolation, pauses));
+             with_digests(scratch->calls, (mysql ? mysql_procedure : postgres_function)(body)));
+    if (mysql && call->lean_name)
+        install_lean(scratch, call, body);
     scratch->directs[action->index].level = (alchemy_level)isolation->level;
     scratch->directs[action->index].alone = isolation->alone;
     scratch->directs[action->index].procedure_has_shortcut[site_dialect(site)] &= scratch->hurried;

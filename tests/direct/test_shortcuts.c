@@ -1,5 +1,5 @@
-/* Shortcuts that need no procedure: that they are taken, and that they pass the gate. The purse is
- * the wallet with one more operation. */
+/* Shortcuts that need no procedure, or only a lean one: that they are taken, and that they pass the
+ * gate. The purse is the wallet with one more operation. */
 #include "../runtime/native.h"
 
 #include <string.h>
@@ -60,6 +60,46 @@ static void each_is_one_statement(Fixture *fixture)
     assert_tuples(fixture, db, "Card", "gold");
 }
 
+static void keep_statement(void *sent, const char *sql)
+{
+    if (!g_str_has_prefix(sql, "SET SESSION"))
+        g_ptr_array_add(sent, g_strdup(sql));
+}
+
+static void an_insert_follows_an_update_at_once(Fixture *fixture)
+{
+    static const Call paid[] = {{"bequeath", {1, 1}}, {"buy", {1}}};
+    alchemy_db *db = fill_wallet(open_library(fixture, &wallet_library));
+    for (const Call *call = paid; call < paid + G_N_ELEMENTS(paid); call++) {
+        g_autoptr(GPtrArray) sent = g_ptr_array_new_with_free_func(g_free);
+        alchemy_set_log(db, keep_statement, sent);
+        assert_ok(db, make_call(db, call));
+        alchemy_set_log(db, NULL, NULL);
+        assert_int_equal(sent->len, 1);
+        const char *mark =
+            fixture->target == ON_MYSQL ? "^CALL `alchemy_\\w+\\$" : "UPDATE.*INSERT";
+        assert_true(g_regex_match_simple(mark, sent->pdata[0], G_REGEX_DOTALL, 0));
+    }
+    assert_tuples(fixture, db, "cash", "red->3");
+    assert_tuples(fixture, db, "heirs", "red->ann");
+}
+
+static void neither_write_stays_without_the_other(Fixture *fixture)
+{
+    alchemy_db *db = fill_wallet(open_library(fixture, &wallet_library));
+    assert_ok(db, make_call(db, &(Call){"bequeath", {1, 1}}));
+    assert_ok(db, CALL(db, "CreateWallet", "empty", "0"));
+    const char *before = state_of(fixture, db);
+    assert_status(db, make_call(db, &(Call){"bequeath", {1, 1}}), ALCHEMY_PRECONDITION);
+    assert_says(db, "h not in w.heirs");
+    assert_status(db, make_call(db, &(Call){"bequeath", {1, 99}}), ALCHEMY_INVALID);
+    assert_status(db, make_call(db, &(Call){"bequeath", {2, 1}}), ALCHEMY_PRECONDITION);
+    assert_says(db, "w.cash > 0");
+    assert_status(db, make_call(db, &(Call){"buy", {2}}), ALCHEMY_PRECONDITION);
+    assert_status(db, make_call(db, &(Call){"buy", {99}}), ALCHEMY_INVALID);
+    assert_string_equal(state_of(fixture, db), before);
+}
+
 static void one_that_keeps_giving_up_is_seldom_tried(Fixture *fixture)
 {
     enum {
@@ -95,15 +135,15 @@ static void none_writes_under_old_rules(Fixture *fixture)
     for (const Call *call = calls; call < calls + G_N_ELEMENTS(calls); call++)
         assert_ok(old, make_call(old, call));
     assert_ok(old, make_call(old, &(Call){"issue", {0}}));
-    assert_ok(old, make_call(old, &(Call){"issue", {0}}));
+    assert_ok(old, make_call(old, &(Call){"buy", {1}}));
 
     alchemy_options options = alchemy_default_options();
     options.renew = true;
     alchemy_db *renewed = open_expecting(fixture, &purse_library, source_at(fixture, fixture->url),
                                          &options, ALCHEMY_OK);
     const char *before = state_of(fixture, renewed);
-    static const Call late[] = {
-        {"spend", {1, 1}}, {"issue", {0}}, {"share", {3, 1}}, {"cancel", {4}}};
+    static const Call late[] = {{"spend", {1, 1}}, {"issue", {0}},       {"share", {3, 1}},
+                                {"cancel", {4}},   {"bequeath", {1, 1}}, {"buy", {1}}};
     for (const Call *call = late; call < late + G_N_ELEMENTS(late); call++) {
         assert_status(old, make_call(old, call), ALCHEMY_ERROR);
         assert_says(old, "other operations");
@@ -153,7 +193,8 @@ static void each_waits_for_a_block(Fixture *fixture)
     } cases[] = {{{"issue", {0}}, {"issue", {0}}, ALCHEMY_OK},
                  {{"cancel", {1}}, {"DeleteCard", {1}}, ALCHEMY_INVALID},
                  {{"share", {2, 1}}, {"DeleteCard", {2}}, ALCHEMY_INVALID},
-                 {{"spend", {1, 1}}, {"DeleteHolder", {1}}, ALCHEMY_INVALID}};
+                 {{"spend", {1, 1}}, {"DeleteHolder", {1}}, ALCHEMY_INVALID},
+                 {{"buy", {1}}, {"DeleteWallet", {1}}, ALCHEMY_INVALID}};
     alchemy_db *db = fill_wallet(open_library(fixture, &wallet_library));
     alchemy_db *block = open_library(fixture, &wallet_library);
     Native *native = native_open(fixture);
@@ -170,11 +211,13 @@ static void each_waits_for_a_block(Fixture *fixture)
         assert_status(db, waiter.status, cases[i].expected);
     }
     assert_int_equal(alchemy_get_counter(db, ALCHEMY_RETRIES), 0);
-    assert_tuples(fixture, db, "cash", "red->5");
+    assert_tuples(fixture, db, "Card", "Card$3");
 }
 
 const Test shortcut_tests[] = {
     TEST(each_is_one_statement, ON_SERVERS),
+    TEST(an_insert_follows_an_update_at_once, ON_SERVERS),
+    TEST(neither_write_stays_without_the_other, ON_ALL),
     TEST(one_that_keeps_giving_up_is_seldom_tried, ON_SERVERS),
     TEST(none_relies_on_keys_that_are_not_enforced, ON_SQLITE),
     TEST(none_writes_under_old_rules, ON_ALL),

@@ -119,7 +119,7 @@ static void add_pick(Builder *b, const DirectStep *pick)
 static int add_step(Builder *b, int index)
 {
     const DirectStep *step = list_at(b->steps, index);
-    if (is_write(step) && b->writes++ == 0) {
+    if (step_is_write(step) && b->writes++ == 0) {
         b->read = NULL;
         add_report(b);
     }

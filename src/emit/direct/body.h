@@ -47,6 +47,7 @@ typedef struct {
     int number;
     List *then;             /* Instruction */
     const Formula *formula; /* of an IF that compares only scalars, or NULL */
+    List *links;            /* char: a chain's earlier writes, as queries of a WITH; or NULL */
     const Table *table;     /* that atoms are made in */
 
     Failure failure; /* with FAILURE_PRECONDITION, `number` says which */

@@ -44,7 +44,9 @@ typedef struct {
     bool demands_row;                /* the one write must change a row, as if it had a formula */
     const RowGuard *guard_of_insert; /* which that write takes itself, or NULL */
     const DirectStep *screen;
-    int demanded; /* how many writes have been made to */
+    int demanded;            /* how many writes have been made to */
+    Instruction *chain_head; /* the latest such UPDATE, or NULL */
+    bool chains;             /* the INSERT that is being built follows that one */
 } Builder;
 
 /* ---- builder.c ---- */
@@ -131,7 +133,6 @@ bool is_plain_column(const Builder *b, const DirectStep *read);
 bool reads_stored_table(const DirectStep *step);
 /* An UPDATE of rows whose ids are scalars, which reads no table. */
 bool is_movable(const DirectStep *step);
-bool is_write(const DirectStep *step);
 /* An UPDATE of rows whose ids are scalars. */
 bool is_row_update(const DirectStep *step);
 const Table *table_of_part(const Builder *b, const Part *part);
@@ -160,6 +161,14 @@ const char *lock_sql(const Builder *b, LockMode mode);
 void plan_shortcut(Builder *b);
 /* A test that only compares arguments. */
 bool is_test_of_values(const Builder *b, const DirectStep *step);
+
+/* ---- chain.c ---- */
+
+/* If an INSERT of these values can be one statement with the shortcut's writes before it: the FROM
+ * of a SELECT that has a row if they have changed one. Otherwise NULL. */
+const char *chain_source(Builder *b, const List *values);
+/* As add_instruction, but joins the chain after chain_source. */
+Instruction *add_insertion(Builder *b, InstructionKind kind, const char *sql);
 
 /* ---- screen.c ---- */
 

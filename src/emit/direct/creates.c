@@ -106,7 +106,7 @@ void add_create(Builder *b, const DirectStep *step)
     } else {
         source = select_atoms(b, step, values);
     }
-    Instruction *create = add_instruction(
+    Instruction *create = add_insertion(
         b, DO_CREATE, pool_printf(pool, "%s\n%s", insert_head(b, table, columns), source));
     create->table = table;
     EACH(Column, column, rows_are_scalar(rows) ? NULL : columns)

@@ -113,6 +113,8 @@ static void write_plan(Writer *writer, const StoredCalls *calls, const StoredCal
     write_blank(writer);
     write_open(writer, "static const alchemy_direct %s =", name);
     write_line(writer, ".procedure = \"%s\",", call->name);
+    if (call->lean_name)
+        write_line(writer, ".lean_procedure = \"%s\",", call->lean_name);
     write_isolation(writer, call);
     EACH(const char, member, shortcuts)
         write_line(writer, "%s", member);

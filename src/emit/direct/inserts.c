@@ -30,7 +30,7 @@ static List *values_of(Builder *b, const Part *part, const Rows *rows)
 const char *one_row(Builder *b, const List *values)
 {
     const RowGuard *guard = b->guard_of_insert;
-    const char *from = gate_sql(b);
+    const char *from = b->dialect == DIALECT_MYSQL ? gate_sql(b) : chain_source(b, values);
     if (guard)
         from = pool_printf(b->pool, "\nFROM %s " TARGET "\nWHERE %s = %s%s",
                            quoted_name(b, guard->table->name), target_column(b, guard->table->id),
@@ -72,7 +72,7 @@ static Formula *known_missing(const Builder *b, const DirectStep *step, const Ro
     Formula *member = formula_member(b->pool, step->part, VIEW_BEFORE, rows->terms);
     EACH(DirectStep, read,
          rows_are_scalar(rows) && rows == list_at(step->rows, 0) ? b->steps : NULL) {
-        if (is_write(read) && read->part == step->part)
+        if (step_is_write(read) && read->part == step->part)
             return NULL;
         const Term *count = read->kind == DIRECT_VALUE ? read->term : NULL;
         if (count && count->kind == TERM_SUM && list_count(count->variables) == 0 &&
@@ -214,10 +214,9 @@ static int insert_new_tuple(Builder *b, int index)
     const Table *table = table_of_part(b, step->part);
     bool quietly = b->writes == 1 && has_one_key(table);
     List *values = values_of(b, step->part, list_at(step->rows, 0));
-    add_instruction(b, DO_WRITE,
-                    pool_printf(b->pool, "%s\n%s%s",
-                                insert_head(b, table, columns_of(b, step->part)),
-                                one_row(b, values), quietly ? unless_present(b, table) : ""));
+    add_insertion(b, DO_WRITE,
+                  pool_printf(b->pool, "%s\n%s%s", insert_head(b, table, columns_of(b, step->part)),
+                              one_row(b, values), quietly ? unless_present(b, table) : ""));
     if (quietly || b->demands_row)
         demand_row(b);
     settle_pending(b, only(b, step), 0);

@@ -39,6 +39,7 @@ struct Listing {
     Writer writer;
     /* Writes an instruction that is no IF; or for an IF, returns its condition. */
     const char *(*write)(Listing *listing, const Instruction *instruction);
+    bool lean; /* it is MySQL's lean procedure, whose caller's alchemy_manner is known */
 };
 
 /* listing.c */
@@ -46,8 +47,8 @@ struct Listing {
 void list_instructions(Listing *listing, const List *instructions);
 /* For an IF that asks for the call's alchemy_manner, its condition; otherwise NULL. */
 const char *manner_condition(InstructionKind kind);
-/* The slots that get a value inside the body. */
-List *assigned_slots(const Body *body);
+/* The slots that get a value inside the procedure. */
+List *assigned_slots(const Listing *listing);
 const char *targets_sql(const Listing *listing, const Instruction *instruction);
 /* The operands of a concat that gives the tuple as the runtime reads it. */
 const char *tuple_operands(const Listing *listing, int outlet, const List *values,
@@ -61,6 +62,7 @@ const char *record_fits(const Body *body);
 const char *routine_mark(const Layout *layout);
 /* The name of the library's procedure, with SHORT_DIGEST_MARK. */
 const char *library_procedure_name(const Layout *layout, const CallForm *form);
+const char *lean_procedure_name(const Layout *layout, const CallForm *form);
 const char *sql_level_name(Level level);
 
 /* postgres.c, mysql.c: statements without a final semicolon */
@@ -72,6 +74,9 @@ const char *postgres_attempt(const Body *body);
 const char *postgres_join_name(const Layout *layout);
 const char *postgres_join_function(const Plan *plan, const Layout *layout);
 const char *mysql_procedure(const Body *body);
+/* The library's procedure cut down to the usual call, as <alchemy/direct.h> describes it; NULL for
+ * a query, or above read committed. */
+const char *mysql_lean_procedure(const Body *body);
 
 /* sqlite.c */
 

@@ -2,6 +2,7 @@ libcompiler_a_SOURCES += \
 	src/emit/direct/ahead.c \
 	src/emit/direct/body.c src/emit/direct/body.h \
 	src/emit/direct/builder.c src/emit/direct/builder.h \
+	src/emit/direct/chain.c \
 	src/emit/direct/creates.c \
 	src/emit/direct/deletes.c \
 	src/emit/direct/descriptors.c \

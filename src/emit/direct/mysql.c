@@ -14,6 +14,9 @@ enum {
     MESSAGE_TAIL = 40
 };
 
+#define COMMIT "COMMIT AND NO CHAIN NO RELEASE;"
+#define ROLLBACK "ROLLBACK AND NO CHAIN NO RELEASE;"
+
 static const char *quoted(const Listing *listing, const char *name)
 {
     return quoted_sql(listing->pool, DIALECT_MYSQL, name);
@@ -89,7 +92,7 @@ static void write_create(Listing *listing, const Instruction *create)
 {
     Writer *writer = &listing->writer;
     const char *target = targets_sql(listing, create);
-    bool reports = listing->body->caller == CALLER_LIBRARY;
+    bool reports = listing->body->caller == CALLER_LIBRARY && !listing->lean;
     if (reports && list_count(create->sorts) > 0) {
         write_create_by_rows(listing, create);
         return;
@@ -102,6 +105,23 @@ static void write_create(Listing *listing, const Instruction *create)
             writer,
             "IF alchemy_report = 1 THEN\n    SELECT CONCAT('%d ', LAST_INSERT_ID(), ' ');\nEND IF;",
             create->number);
+}
+
+/* A lean procedure has only the shortcut, and passes the call on to the full one. */
+static void write_give_up(Listing *listing)
+{
+    const Body *body = listing->body;
+    if (!listing->lean) {
+        write_line(&listing->writer, "SET alchemy_report = 0;\nLEAVE " SHORTCUT ";");
+        return;
+    }
+    List *arguments = list_new(listing->pool);
+    EACH(Input, input, body->form->inputs)
+        list_add(arguments, quoted(listing, input->slot->name));
+    list_add(arguments, "0, 0");
+    write_line(&listing->writer, ROLLBACK "\nCALL %s(%s);\nLEAVE whole;",
+               quoted(listing, library_procedure_name(body->layout, body->form)),
+               join_strings(listing->pool, arguments, ", "));
 }
 
 static const char *condition_of(Listing *listing, const Instruction *branch)
@@ -163,7 +183,7 @@ static const char *write_instruction(Listing *listing, const Instruction *instru
                    instruction->sql);
         return NULL;
     case DO_GIVE_UP:
-        write_line(writer, "SET alchemy_report = 0;\nLEAVE " SHORTCUT ";");
+        write_give_up(listing);
         return NULL;
     case DO_FAIL:
         write_refusal(listing, failure_answer(listing->pool, instruction),
@@ -176,11 +196,12 @@ static const char *write_instruction(Listing *listing, const Instruction *instru
 
 /* ---- Around the body ---- */
 
-#define COMMIT "COMMIT AND NO CHAIN NO RELEASE;"
-#define ROLLBACK "ROLLBACK AND NO CHAIN NO RELEASE;"
-
 static void write_either(Listing *listing, const char *alone, const char *nested)
 {
+    if (listing->lean) {
+        write_line(&listing->writer, "%s", alone);
+        return;
+    }
     write_line(&listing->writer, "IF alchemy_nesting = 0 THEN\n    %s", alone);
     if (!listing->body->form->is_query)
         write_line(&listing->writer, "ELSE\n    %s", nested);
@@ -199,7 +220,8 @@ static void write_handler(Listing *listing)
     Writer *writer = &listing->writer;
     write_line(writer, "DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN");
     writer->depth++;
-    write_line(writer, "DECLARE CONTINUE HANDLER FOR 1305 BEGIN END;");
+    if (!listing->lean)
+        write_line(writer, "DECLARE CONTINUE HANDLER FOR 1305 BEGIN END;");
     write_undo(listing);
     write_line(writer, "RESIGNAL;");
     writer->depth--;
@@ -225,7 +247,7 @@ static void write_start(Listing *listing)
                    "    SET alchemy_nesting = 0;\n"
                    "END; END IF;",
                    set);
-    else
+    else if (!listing->lean)
         start = pool_printf(listing->pool, "%s\n    %s", set, start);
     /* If the application's transaction has ended unnoticed, there is nothing to roll back to. */
     write_either(listing, start,
@@ -243,7 +265,7 @@ static void write_prologue(Listing *listing)
     bool query = body->form->is_query, alone = body->isolation->alone;
     if (query && body->caller == CALLER_LIBRARY)
         return;
-    if (!query && !alone)
+    if (!query && !alone && !listing->lean)
         write_line(writer,
                    "IF alchemy_nesting = 2 THEN\n    SELECT 1 INTO alchemy_ignored FROM %s record "
                    "WHERE record.id = 1 FOR UPDATE;\nEND IF;",
@@ -308,7 +330,7 @@ static void write_code(Listing *listing)
 static void write_variables(Writer *writer, const Listing *listing, const char *code)
 {
     static const char *const own[] = {"alchemy_ignored", "alchemy_rows"};
-    List *slots = assigned_slots(listing->body);
+    List *slots = assigned_slots(listing);
     EACH(CallSlot, slot, slots)
         write_line(writer, "    DECLARE %s %s;", quoted(listing, slot->name), type_of(slot->sort));
     for (size_t i = 0; i < G_N_ELEMENTS(own); i++)
@@ -319,11 +341,11 @@ static void write_variables(Writer *writer, const Listing *listing, const char *
                    "    DECLARE alchemy_nesting INT DEFAULT 2; -- 0: this call is the transaction");
 }
 
-const char *mysql_procedure(const Body *body)
+static const char *procedure_sql(const Body *body, bool lean)
 {
     Pool *pool = body->layout->model->pool;
     bool public = body->caller == CALLER_PUBLIC;
-    Listing listing = {pool, body, {pool_string(pool), 1}, write_instruction};
+    Listing listing = {pool, body, {pool_string(pool), 1}, write_instruction, lean};
     write_code(&listing);
     GString *code = listing.writer.out;
     /* By default a recursive query stops after 1,000 rounds. */
@@ -338,11 +360,13 @@ const char *mysql_procedure(const Body *body)
     EACH(Input, input, body->form->inputs)
         list_add(parameters, pool_printf(pool, "%s %s", quoted(&listing, input->slot->name),
                                          type_of(input->slot->sort)));
-    if (!public) {
+    if (!public && !lean) {
         list_add(parameters, "alchemy_nesting BIGINT");
         list_add(parameters, "alchemy_report BIGINT");
     }
-    const char *name = public ? body->form->name : library_procedure_name(body->layout, body->form);
+    const char *name = public ? body->form->name
+                       : lean ? lean_procedure_name(body->layout, body->form)
+                              : library_procedure_name(body->layout, body->form);
     Writer writer = {pool_string(pool), 0};
     write_list(&writer, pool_printf(pool, "CREATE PROCEDURE %s(", quoted(&listing, name)),
                parameters, ")");
@@ -351,4 +375,16 @@ const char *mysql_procedure(const Body *body)
     write_variables(&writer, &listing, code->str);
     g_string_append_printf(writer.out, "%sEND", code->str);
     return writer.out->str;
+}
+
+const char *mysql_procedure(const Body *body)
+{
+    return procedure_sql(body, false);
+}
+
+const char *mysql_lean_procedure(const Body *body)
+{
+    return !body->form->is_query && body->isolation->level == LEVEL_READ_COMMITTED
+               ? procedure_sql(body, true)
+               : NULL;
 }

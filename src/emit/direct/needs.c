@@ -4,11 +4,6 @@
 #include "emit/direct/builder.h"
 #include "normal/match.h"
 
-bool is_write(const DirectStep *step)
-{
-    return step->kind > DIRECT_TEST;
-}
-
 bool is_row_update(const DirectStep *step)
 {
     EACH(Rows, rows, step->rows)
@@ -85,9 +80,9 @@ void keep_steps(Builder *b)
     b->steps = list_new(b->pool);
     bool relies = relies_on_schema(b), written = false;
     EACH(DirectStep, step, b->direct->steps) {
-        if (is_write(step) && !written && !relies)
+        if (step_is_write(step) && !written && !relies)
             list_add_all(b->steps, b->direct->foreseen);
-        written |= is_write(step);
+        written |= step_is_write(step);
         if (step->kind == DIRECT_TEST && (step->proved || (step->declared && (relies || written))))
             continue;
         int at = list_count(b->steps);
@@ -106,7 +101,7 @@ const DirectStep *definition_of(const Builder *b, const Variable *variable)
     const List *lists[] = {b->direct->steps, b->body->isolation->reads};
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
         EACH(DirectStep, step, lists[i])
-            if (step->kind <= DIRECT_VALUE && step->variable == variable)
+            if (step_is_read(step) && step->variable == variable)
                 return step;
     return NULL;
 }
@@ -149,7 +144,7 @@ bool is_plain_column(const Builder *b, const DirectStep *read)
 static bool is_first_write_of_part(const Builder *b, const DirectStep *write)
 {
     EACH(DirectStep, step, b->steps)
-        if (is_write(step) && step->part == write->part)
+        if (step_is_write(step) && step->part == write->part)
             return step == write;
     return false;
 }
@@ -192,7 +187,7 @@ static void need_step(Builder *b, const DirectStep *step)
             need_rows(b, b->live, rows, 1);
             need_new_value(b, step, rows);
         }
-    } else if (step->kind > DIRECT_VALUE) {
+    } else if (!step_is_read(step)) {
         add_needs(b, b->live, step);
     }
 }
@@ -258,7 +253,7 @@ const DirectStep *only_user_of(const Builder *b, const Variable *variable)
             user = step;
         else
             add_needs(b, others, step);
-        if (is_write(step) && !user)
+        if (step_is_write(step) && !user)
             return NULL;
     }
     EACH(Change, change, b->direct->changes)
@@ -348,7 +343,7 @@ static const DirectStep *stand_in_for_tuples(const Builder *b, const DirectStep 
         !unknown->negated || unknown->part->relation->kind != RELATION_EXTENT)
         return NULL;
     for (int at = list_find(b->steps, test) + 1;
-         at < list_count(b->steps) && !is_write(list_at(b->steps, at)); at++) {
+         at < list_count(b->steps) && !step_is_write(list_at(b->steps, at)); at++) {
         const DirectStep *step = list_at(b->steps, at);
         g_ptr_array_set_size(others, 0);
         const Formula *same =
@@ -376,7 +371,7 @@ const DirectStep *stand_in_for(const Builder *b, const DirectStep *test)
         if (step->kind == DIRECT_TEST && !step->argument && !step->formula->summary.after &&
             decided_by_absence(step->formula, true, argument))
             return step;
-        if (!is_write(step))
+        if (!step_is_write(step))
             continue;
         bool of_tuples =
             step->kind == DIRECT_DELETE && step->part->relation->kind != RELATION_EXTENT;

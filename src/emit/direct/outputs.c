@@ -121,7 +121,7 @@ void add_report(Builder *b)
     List *outer = open_if(b, DO_IF_REPORTING, NULL, 0);
     b->in_report = true;
     EACH(DirectStep, step, b->steps)
-        if (step->kind <= DIRECT_VALUE)
+        if (step_is_read(step))
             add_scalar_read(b, step);
     EACH(Change, change, b->direct->changes)
         report_change(b, change);

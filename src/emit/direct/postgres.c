@@ -251,7 +251,7 @@ static const char *variables(const Listing *listing, const char *code)
 {
     const Body *body = listing->body;
     GString *out = pool_string(listing->pool);
-    List *slots = assigned_slots(body);
+    List *slots = assigned_slots(listing);
     EACH(CallSlot, slot, slots)
         if (!is_out_parameter(body, slot))
             g_string_append_printf(out, "    %s %s;\n", quoted(listing, slot->name),
@@ -325,7 +325,7 @@ static const char *attempt_name(const Body *body)
 const char *postgres_attempt(const Body *body)
 {
     Pool *pool = body->layout->model->pool;
-    Listing listing = {pool, body, {pool_string(pool), 1}, write_instruction};
+    Listing listing = {pool, body, {pool_string(pool), 1}, write_instruction, false};
     if (!waits(body) || !body->form->is_query)
         return NULL;
     const char *code = code_of(&listing);
@@ -354,7 +354,7 @@ const char *postgres_function(const Body *body)
 {
     Pool *pool = body->layout->model->pool;
     const CallForm *form = body->form;
-    Listing listing = {pool, body, {pool_string(pool), 1}, write_instruction};
+    Listing listing = {pool, body, {pool_string(pool), 1}, write_instruction, false};
     if (waits(body) && form->is_query)
         return waiting_query(&listing);
     const char *code = code_of(&listing);

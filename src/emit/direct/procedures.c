@@ -65,6 +65,10 @@ static StoredCall *call_new(const StoredCalls *calls, const CallForm *form, cons
         if (dialect == DIALECT_POSTGRES)
             call->attempt_sql = postgres_attempt(public);
     }
+    /* A shortcut of one statement is leaner still, and a step runs in the runtime's transaction. */
+    if (!call->shortcuts[DIALECT_MYSQL] && !call->is_step)
+        call->lean_sql = mysql_lean_procedure(call->bodies[DIALECT_MYSQL]);
+    call->lean_name = call->lean_sql ? lean_procedure_name(calls->layout, form) : NULL;
     return call;
 }
 
@@ -82,8 +86,9 @@ static const char *routine_digest(const StoredCalls *calls)
         g_string_append_printf(all, " %s", isolation_digest(calls->plan, server));
     EACH(StoredCall, call, calls->calls)
         if (call)
-            g_string_append_printf(all, " %s %s", call->library_sql[DIALECT_POSTGRES],
-                                   call->library_sql[DIALECT_MYSQL]);
+            g_string_append_printf(all, " %s %s %s", call->library_sql[DIALECT_POSTGRES],
+                                   call->library_sql[DIALECT_MYSQL],
+                                   call->lean_sql ? call->lean_sql : "");
     return digest_of(model->pool, all->str);
 }
 
@@ -133,6 +138,8 @@ StoredCalls *stored_calls_new(const Plan *plan, const Layout *layout)
         if (call) {
             fill_digests(calls, &call->name);
             fill_digests(calls, &call->attempt_sql);
+            fill_digests(calls, &call->lean_name);
+            fill_digests(calls, &call->lean_sql);
         }
     }
     return calls;
@@ -154,6 +161,8 @@ List *stored_calls_definitions(const StoredCalls *calls, DialectKind dialect)
         if (!call->is_step)
             list_add(definitions, call->public_sql[dialect]);
         list_add(definitions, call->library_sql[dialect]);
+        if (call->lean_sql && dialect == DIALECT_MYSQL)
+            list_add(definitions, call->lean_sql);
     }
     if (dialect == DIALECT_MYSQL)
         list_add(definitions, MYSQL_USUAL_MODE);

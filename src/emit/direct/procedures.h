@@ -2,7 +2,8 @@
  *
  * On a server each plan is two procedures of the same statements. The public one has the action's
  * name and refuses with an error that says why. The library's has the digest of the routines in its
- * name, so that a program built for others cannot call it, and can report its changes. */
+ * name, so that a program built for others cannot call it, and can report its changes.
+ * MySQL may have a third, the lean one. */
 #ifndef EMIT_DIRECT_PROCEDURES_H
 #define EMIT_DIRECT_PROCEDURES_H
 
@@ -17,6 +18,7 @@ typedef struct {
     const char *library_sql[DIALECT_COUNT]; /* NULL on SQLite */
     const char *public_sql[DIALECT_COUNT];  /* there, the steps for people to read */
     const char *attempt_sql;                /* what PostgreSQL's public one needs, or NULL */
+    const char *lean_name, *lean_sql;       /* of MySQL's lean procedure, or NULL */
     bool is_step;                           /* then the public one is only for people to read */
 } StoredCall;
 

@@ -306,13 +306,13 @@ static bool update_is_guard(const Builder *b, const List *guards)
     MutableSearch search = {b, table, false};
     bool reached = false;
     EACH(DirectStep, step, b->steps) {
-        if (step->kind <= DIRECT_VALUE && !list_has(b->live, step->variable))
+        if (step_is_read(step) && !list_has(b->live, step->variable))
             continue;
         if (!reached)
             direct_step_visit(step, note_mutable, &search);
         if (step->kind == DIRECT_FIELD)
             search.found |= step->part->relation->mutable && table_of_part(b, step->part) == table;
-        if (!is_write(step) || reached)
+        if (!step_is_write(step) || reached)
             continue;
         if (!is_row_update(step) || list_find(b->layout->tables, table_of_part(b, step->part)) >
                                         list_find(b->layout->tables, table))

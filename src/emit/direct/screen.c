@@ -111,7 +111,7 @@ static List *last_tests_and_values(const Builder *b)
 {
     List *run = list_new(b->pool);
     EACH(DirectStep, step, b->steps) {
-        if (is_write(step))
+        if (step_is_write(step))
             return run;
         bool fits = step->kind == DIRECT_VALUE ||
                     (step->kind == DIRECT_TEST && step->failure != FAILURE_INVALID);
@@ -171,7 +171,7 @@ void add_screen(Builder *b)
 {
     SqlRows passed = rows_of_formula(b, NULL, formula_not(b->pool, b->screen->formula));
     Instruction *read = add_instruction(b, DO_READ, g_strchug(pool_strdup(b->pool, passed.from)));
-    for (int i = list_find(b->steps, b->screen) + 1; !is_write(list_at(b->steps, i)); i++) {
+    for (int i = list_find(b->steps, b->screen) + 1; !step_is_write(list_at(b->steps, i)); i++) {
         const DirectStep *value = list_at(b->steps, i);
         bool needs_another = false;
         EACH(Variable, variable, value->term->summary.free)

@@ -120,6 +120,8 @@ static void write_procedures(Writer *writer, const StoredCalls *calls, DialectKi
         write_blank(writer);
         if (call)
             write_procedure(writer, dialect, call->name, call->library_sql[dialect]);
+        if (call && call->lean_sql && dialect == DIALECT_MYSQL)
+            write_procedure(writer, dialect, call->lean_name, call->lean_sql);
     }
 }
 

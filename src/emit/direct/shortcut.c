@@ -18,8 +18,8 @@ static Rows *first_rows(const DirectStep *write)
 
 static bool is_certain_tuple(const DirectStep *write)
 {
-    return is_write(write) && list_count(write->rows) == 1 && rows_are_scalar(first_rows(write)) &&
-           formula_is(first_rows(write)->formula, true);
+    return step_is_write(write) && list_count(write->rows) == 1 &&
+           rows_are_scalar(first_rows(write)) && formula_is(first_rows(write)->formula, true);
 }
 
 /* Puts a copy in the step's place, which gives up unless it changes a row. */
@@ -91,7 +91,7 @@ static List *updates_of(const Builder *b, const Term *atom)
     List *updates = list_new(b->pool);
     bool others = false;
     EACH(DirectStep, step, b->steps) {
-        if (!is_write(step))
+        if (!step_is_write(step))
             continue;
         if (table_of_part(b, step->part) != layout_table(b->layout, atom->sort)) {
             others |= !is_row_update(step);
@@ -158,7 +158,7 @@ static bool is_used_only_by(const Builder *b, const Term *atom, const List *upda
             direct_step_visit(step, note_updated, &search);
         if (before && b->body->keeps_set && step == b->direct->kept->first)
             formula_visit(b->direct->kept->formula, POLARITY_BOTH, note_updated, &search);
-        if (step->kind > DIRECT_VALUE)
+        if (!step_is_read(step))
             add_needs(b, needed, step);
     }
     EACH(DirectStep, read, b->steps) {
@@ -229,7 +229,7 @@ static int advance_without_guards(Builder *b)
     int moved = 0;
     List *steps = list_copy(b->pool, b->steps);
     EACH(DirectStep, step, steps) {
-        if (!is_write(step) || !list_has(b->steps, step))
+        if (!step_is_write(step) || !list_has(b->steps, step))
             continue;
         int count = is_row_update(step) ? advance_update(b, first_rows(step)->terms[0], moved) : 0;
         if (count == 0 && !is_undisturbed(b))
@@ -335,7 +335,7 @@ static bool takes_guards(const Builder *b, const DirectStep *write)
 static const DirectStep *plain_first_write(const Builder *b)
 {
     EACH(DirectStep, step, b->steps) {
-        if (!is_write(step))
+        if (!step_is_write(step))
             continue;
         List *needed = list_new(b->pool);
         add_needs(b, needed, step);
@@ -357,7 +357,7 @@ static void leave_all_to_write(Builder *b)
             list_add(left, step);
             continue;
         }
-        bool spared = step->kind <= DIRECT_VALUE ||
+        bool spared = step_is_read(step) ||
                       (step->argument ? needs_argument(b, write, step)
                        : step->kind == DIRECT_TEST
                            ? is_foreign_key_test(b, write, step)

@@ -47,7 +47,7 @@ static const char *write_instruction(Listing *listing, const Instruction *instru
 const char *sqlite_listing(const Body *body)
 {
     Pool *pool = body->layout->model->pool;
-    Listing listing = {pool, body, {pool_string(pool), 0}, write_instruction};
+    Listing listing = {pool, body, {pool_string(pool), 0}, write_instruction, false};
     list_instructions(&listing, body->instructions);
     return g_strchomp(listing.writer.out->str);
 }

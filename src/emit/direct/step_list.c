@@ -83,11 +83,14 @@ static const char *postgres_write(const StepWriter *w, const Instruction *write)
     Pool *pool = w->pool;
     const Layout *layout = w->body->layout;
     GString *out = pool_string(pool);
-    g_string_printf(out, "WITH %s_gate AS (SELECT \"%s\"(", layout->bookkeeping,
+    g_string_printf(out, "WITH \"gate$\" AS (SELECT \"%s\"(",
                     library_procedure_name(layout, w->body->form));
     for (int i = 0; i < list_count(w->body->form->inputs); i++)
         g_string_append(out, "NULL, ");
-    g_string_append_printf(out, "0) FROM \"%s\" FOR SHARE)\n%s", layout->bookkeeping, write->sql);
+    g_string_append_printf(out, "0) FROM \"%s\" FOR SHARE)", layout->bookkeeping);
+    EACH(const char, link, write->links)
+        g_string_append_printf(out, ",\n%s", link);
+    g_string_append_printf(out, "\n%s", write->sql);
     if (write->kind == DO_CREATE)
         g_string_append_printf(out, "\nRETURNING \"%s\"", write->table->id->name);
     return out->str;

@@ -129,7 +129,7 @@ static int update_if_passed(Builder *b, int first)
 
     List *assignments = list_new(pool);
     EACH(DirectStep, each, b->steps) {
-        if (!is_write(each) || table_of_part(b, each->part) != table)
+        if (!step_is_write(each) || table_of_part(b, each->part) != table)
             continue;
         b->refused |= !has_values_read(b, each);
         Term *value = ((Rows *)list_at(each->rows, 0))->terms[1];
@@ -144,7 +144,7 @@ static int update_if_passed(Builder *b, int first)
         pool, "UPDATE %s AS " TARGET "\nSET %s\nWHERE %s = %s%s", quoted_name(b, table->name),
         join_strings(pool, assignments, ",\n    "), target_column(b, table->id), id, passed);
     b->refused |= subquery_is_refused(b, table, sql);
-    add_instruction(b, DO_WRITE, sql);
+    b->chain_head = add_instruction(b, DO_WRITE, sql);
     demand_row(b);
     return list_count(assignments);
 }

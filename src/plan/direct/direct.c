@@ -107,7 +107,7 @@ static void survey_step(Survey *survey, const DirectStep *step)
         survey_formula(survey, NULL, column->given);
         survey_term(survey, column->value);
     }
-    if (step->kind > DIRECT_TEST)
+    if (step_is_write(step))
         direct_step_visit(step, note_new_atoms, s);
 }
 

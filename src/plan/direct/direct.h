@@ -90,6 +90,17 @@ typedef struct DirectStep {
     bool proved;   /* verify/ has shown that it never fails, so it is left out */
 } DirectStep;
 
+/* Whether it gives `variable` a value. */
+static inline bool step_is_read(const DirectStep *step)
+{
+    return step->kind == DIRECT_FIELD || step->kind == DIRECT_VALUE;
+}
+
+static inline bool step_is_write(const DirectStep *step)
+{
+    return step->kind > DIRECT_TEST;
+}
+
 /* The values of `variable` that satisfy `formula`, read into a local relation of one column. */
 typedef struct {
     Part *part;

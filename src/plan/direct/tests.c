@@ -16,14 +16,22 @@ typedef struct {
 } Surviving;
 
 /* Also by way of what has been read of a chosen atom. */
+static bool mentions_choice(const Sketch *s, const Summary *summary);
+
+/* Whether the step reads something of a chosen atom, into a variable that the summary has. */
+static bool reads_choice_for(const Sketch *s, const DirectStep *step, const Summary *summary)
+{
+    return step_is_read(step) && list_has(summary->free, step->variable) &&
+           mentions_choice(s, &step->term->summary);
+}
+
 static bool mentions_choice(const Sketch *s, const Summary *summary)
 {
     EACH(Variable, choice, s->action->choices)
         if (list_has(summary->free, choice))
             return true;
     EACH(DirectStep, read, list_count(s->action->choices) > 0 ? s->direct->steps : NULL)
-        if (read->kind <= DIRECT_VALUE && list_has(summary->free, read->variable) &&
-            mentions_choice(s, &read->term->summary))
+        if (reads_choice_for(s, read, summary))
             return true;
     return false;
 }
@@ -328,8 +336,7 @@ static Formula *without_reads_of_choices(const Sketch *s, Formula *formula)
     Pool *pool = s->pool;
     for (int i = list_count(s->direct->steps); i-- > 0;) {
         const DirectStep *read = list_at(s->direct->steps, i);
-        if (read->kind > DIRECT_VALUE || !list_has(formula->summary.free, read->variable) ||
-            !mentions_choice(s, &read->term->summary))
+        if (!reads_choice_for(s, read, &formula->summary))
             continue;
         Term *value = read->term;
         if (read->kind == DIRECT_FIELD) {

@@ -7,6 +7,12 @@ enum {
     LONGEST_BATCH = 4
 };
 
+typedef enum {
+    CALL_PLAIN,
+    CALL_CHECKED, /* PostgreSQL: it gives no row unless the transaction is read committed */
+    CALL_LEAN     /* MySQL: of the lean procedure */
+} CallKind;
+
 static void add_array_parameters(Text *sql, const alchemy_param *param, int shape)
 {
     for (int i = 0; i < param->arity; i++)
@@ -15,19 +21,19 @@ static void add_array_parameters(Text *sql, const alchemy_param *param, int shap
                                                                                       : "bigint");
 }
 
-/* With `checked`, it gives no row unless the transaction is read committed. */
-static alchemy_status prepare_call(Attempt *attempt, bool checked, Statement *statement)
+static alchemy_status prepare_call(Attempt *attempt, CallKind kind, Statement *statement)
 {
     static const int columns[] = {ALCHEMY_STRING};
     alchemy_db *db = attempt->db;
     const alchemy_direct *direct = attempt->direct;
     bool mysql = db->driver->dialect == ALCHEMY_MYSQL;
     size_t count = attempt->input_count;
-    if (mysql)
+    if (mysql && kind != CALL_LEAN)
         attempt->inputs[count++] = number_value(attempt->nesting);
-    attempt->inputs[count++] = number_value(attempt->hurried ? ALCHEMY_HURRIED
-                                            : db->tracking   ? ALCHEMY_REPORTING
-                                                             : ALCHEMY_QUIET);
+    if (kind != CALL_LEAN)
+        attempt->inputs[count++] = number_value(attempt->hurried ? ALCHEMY_HURRIED
+                                                : db->tracking   ? ALCHEMY_REPORTING
+                                                                 : ALCHEMY_QUIET);
     *statement = (Statement){.param_count = count,
                              .params = attempt->inputs,
                              .column_count = LENGTH(columns),
@@ -36,7 +42,7 @@ static alchemy_status prepare_call(Attempt *attempt, bool checked, Statement *st
                              .sink = attempt,
                              .is_call = true,
                              .commits = true};
-    int number = SHARED_STATEMENTS + direct->first_statement + checked;
+    int number = SHARED_STATEMENTS + direct->first_statement + (kind != CALL_PLAIN);
     if (alchemy_recall(db, number, statement))
         return ALCHEMY_OK;
 
@@ -46,17 +52,20 @@ static alchemy_status prepare_call(Attempt *attempt, bool checked, Statement *st
     if (!mysql && attempt->writes && !direct->alone)
         alchemy_text_format(sql, "WITH gate AS (SELECT FROM %I FOR SHARE) ",
                             db->library->record_table);
-    alchemy_text_format(sql, "%s %I(", mysql ? "CALL" : "SELECT", direct->procedure);
-    for (int i = 0; i < direct->input_count; i++) {
+    alchemy_text_format(sql, "%s %I(", mysql ? "CALL" : "SELECT",
+                        kind == CALL_LEAN ? direct->lean_procedure : direct->procedure);
+    for (size_t i = 0; mysql && i < count; i++)
+        alchemy_text_format(sql, i > 0 ? ", ?" : "?");
+    for (int i = 0; !mysql && i < direct->input_count; i++) {
         const alchemy_input *input = &direct->inputs[i];
-        if (input->form == ALCHEMY_INPUT_TUPLES && !mysql)
+        if (input->form == ALCHEMY_INPUT_TUPLES)
             add_array_parameters(sql, &attempt->request->routine->params[input->param],
                                  input->shape);
         else
             alchemy_text_format(sql, "?, ");
     }
-    alchemy_text_format(sql, mysql ? "?, ?)" : "?)");
-    if (checked)
+    alchemy_text_format(sql, mysql ? ")" : "?)");
+    if (kind == CALL_CHECKED)
         alchemy_text_format(
             sql, " WHERE pg_catalog.current_setting('transaction_isolation') = 'read committed'");
     return alchemy_prepare_numbered(db, number, statement);
@@ -79,7 +88,7 @@ static alchemy_status conclude(Attempt *attempt, alchemy_status status)
 alchemy_status alchemy_call_hosted(Attempt *attempt)
 {
     Statement call;
-    TRY(prepare_call(attempt, false, &call));
+    TRY(prepare_call(attempt, CALL_PLAIN, &call));
     TRY(alchemy_run(attempt->db, &call, 1));
     return attempt_went_through(attempt) ? alchemy_draft_answer(attempt) : ALCHEMY_OK;
 }
@@ -101,13 +110,20 @@ bool alchemy_server_has_shortcut(const Attempt *attempt)
            attempt->direct->procedure_has_shortcut[attempt->db->driver->dialect];
 }
 
+/* Only a session of MySQL's comes here without that level. */
+static alchemy_status read_committed(alchemy_db *db)
+{
+    if (!db->link->reads_committed)
+        TRY(alchemy_command(db, "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED"));
+    db->link->reads_committed = true;
+    return ALCHEMY_OK;
+}
+
 static alchemy_status run_statement(Attempt *attempt)
 {
     const alchemy_step_list *steps = &attempt->direct->shortcuts[attempt->db->driver->dialect];
-    if (attempt->writes && !attempt->db->link->reads_committed) {
-        TRY(alchemy_command(attempt->db, "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED"));
-        attempt->db->link->reads_committed = true;
-    }
+    if (attempt->writes)
+        TRY(read_committed(attempt->db));
     alchemy_status status = alchemy_take_steps(attempt, steps);
     return status == ALCHEMY_OK ? status : conclude(attempt, status);
 }
@@ -120,7 +136,8 @@ static alchemy_status call_without_begin(Attempt *attempt)
     alchemy_db *db = attempt->db;
     Statement call;
     uint64_t rows = db->link->rows_read;
-    TRY(prepare_call(attempt, attempt->writes && !db->link->reads_committed, &call));
+    bool checks = attempt->writes && !db->link->reads_committed;
+    TRY(prepare_call(attempt, checks ? CALL_CHECKED : CALL_PLAIN, &call));
     alchemy_status status = alchemy_run(db, &call, 1);
     if (status != ALCHEMY_OK || db->link->rows_read > rows)
         return conclude(attempt, status);
@@ -157,7 +174,7 @@ static alchemy_status call_with_begin(Attempt *attempt, alchemy_level level)
     /* The snapshot must be taken after any wait for this lock. */
     if (attempt->writes && level != ALCHEMY_READ_COMMITTED)
         TRY(prepare_gate(db, attempt->direct->alone, &batch[count++]));
-    TRY(prepare_call(attempt, false, &batch[count++]));
+    TRY(prepare_call(attempt, CALL_PLAIN, &batch[count++]));
     TRY(alchemy_shared_statement(db, STATEMENT_COMMIT, "COMMIT", &batch[count++]));
     alchemy_status status = alchemy_run(db, batch, count);
     if (status != ALCHEMY_OK)
@@ -183,7 +200,7 @@ static alchemy_status call_under_savepoint(Attempt *attempt)
                                  &batch[count++]));
     if (attempt->writes && attempt->nesting == ALCHEMY_JOINING)
         TRY(prepare_join(db, &batch[count++]));
-    TRY(prepare_call(attempt, false, &batch[count++]));
+    TRY(prepare_call(attempt, CALL_PLAIN, &batch[count++]));
     TRY(alchemy_shared_statement(db, STATEMENT_RELEASE, "RELEASE SAVEPOINT " CALL_SAVEPOINT,
                                  &batch[count++]));
     alchemy_status status = alchemy_run(db, batch, count);
@@ -213,6 +230,13 @@ alchemy_status alchemy_call_postgres(Attempt *attempt)
 
 /* ---- MySQL ---- */
 
+static bool is_usual_call(const Attempt *attempt)
+{
+    const alchemy_db *db = attempt->db;
+    return attempt->nesting == ALCHEMY_ALONE && !db->tracking && !db->link->adopted &&
+           (attempt->hurried || !attempt->direct->procedure_has_shortcut[ALCHEMY_MYSQL]);
+}
+
 /* The procedure starts and ends its own transaction or savepoint. But no handler runs in one that
  * is killed, nor on MariaDB for an error in an UPDATE of several tables. */
 alchemy_status alchemy_call_mysql(Attempt *attempt)
@@ -222,7 +246,10 @@ alchemy_status alchemy_call_mysql(Attempt *attempt)
     if (attempt->hurried && has_statement(attempt))
         return run_statement(attempt);
     bool in_transaction = alchemy_activity(db) == ACTIVITY_TRANSACTION;
-    TRY(prepare_call(attempt, false, &call));
+    bool lean = attempt->direct->lean_procedure && is_usual_call(attempt);
+    if (lean)
+        TRY(read_committed(db));
+    TRY(prepare_call(attempt, lean ? CALL_LEAN : CALL_PLAIN, &call));
     alchemy_status status = alchemy_run(db, &call, 1);
     if (status != ALCHEMY_OK && attempt->nesting == ALCHEMY_ALONE)
         alchemy_finish(db, ACCESS_WRITE, status);

@@ -81,7 +81,7 @@ static void find_live_steps(Subject *subject)
     subject->live = POOL_ARRAY(subject->layout->model->pool, bool, count + 1);
     for (int i = count - 1; i >= 0; i--) {
         const DirectStep *step = subject_step(subject, i);
-        bool is_read = step->kind == DIRECT_FIELD || step->kind == DIRECT_VALUE;
+        bool is_read = step_is_read(step);
         subject->live[i] = !is_read && !step->proved;
         for (int later = i + 1; is_read && later < count; later++)
             subject->live[i] |=

@@ -55,11 +55,6 @@ static inline DirectStep *subject_step(const Subject *subject, int step)
     return list_at(subject->direct->steps, step);
 }
 
-static inline bool step_is_write(const DirectStep *step)
-{
-    return step->kind > DIRECT_TEST;
-}
-
 /* The number of steps before the first write. */
 int subject_first_write(const Subject *subject);
 

@@ -319,7 +319,7 @@ List *smt_requests(Smt *smt, const Direct *direct)
 SmtStep smt_direct_step(Smt *smt, SmtFrame frame, const Direct *direct, const DirectStep *step)
 {
     SmtStep meaning = {smt_bool(smt, true), smt_bool(smt, false)};
-    if (step->kind == DIRECT_FIELD || step->kind == DIRECT_VALUE) {
+    if (step_is_read(step)) {
         SmtValue value = smt_term(smt, frame, step->term);
         if (step->kind == DIRECT_FIELD)
             value = smt_counter(smt, frame.before, step->part, &value);

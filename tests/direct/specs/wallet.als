@@ -1,6 +1,6 @@
 // An operation for each kind of shortcut that is one statement on a server.
 
-sig Wallet { var cash: one Int }
+sig Wallet { var cash: one Int, var heirs: set Holder }
 sig Holder { wallet: one Wallet }
 var sig Card { var shared: set Holder }
 
@@ -11,6 +11,18 @@ pred spend[h: Holder, n: Int] {
 pred issue { some c: Card' - Card | Card' = Card + c }
 pred cancel[c: Card] { no c.shared and Card' = Card - c and shared' = shared }
 pred share[c: Card, h: Holder] { shared' = shared + c -> h and Card' = Card }
+
+// These are one statement on PostgreSQL, and a lean procedure on MySQL.
+pred bequeath[w: Wallet, h: Holder] {
+  w.cash > 0 and h not in w.heirs
+  cash' = cash ++ w -> minus[w.cash, 1]
+  heirs' = heirs + w -> h
+}
+pred buy[w: Wallet] {
+  w.cash > 0
+  cash' = cash ++ w -> minus[w.cash, 1]
+  some c: Card' - Card | Card' = Card + c
+}
 
 // This one is there to give `share` a guard.
 pred clear[c: Card] { no c.shared' and Card' = Card }

@@ -104,6 +104,9 @@ typedef struct alchemy_step_list {
 
 typedef struct alchemy_direct {
     const char *procedure;
+    /* On MySQL, or NULL. It takes only the inputs, and acts as `procedure` does for ALCHEMY_ALONE
+     * and ALCHEMY_HURRIED. The session must be at read committed. */
+    const char *lean_procedure;
     /* On PostgreSQL, where the caller starts the transaction: its level, and whether it keeps all
      * other writers out. */
     alchemy_level level;
