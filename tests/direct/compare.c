@@ -18,8 +18,7 @@ enum {
     MOST_PARAMS = 16,
     MOST_TUPLES = 3,
     MOST_SIGS = 64,
-    ENOUGH_ATOMS = 4, /* of a table: few, so that calls meet each other's tuples */
-    UNKNOWN_ID = 1000000,
+    ENOUGH_ATOMS = 4,    /* of a table: few, so that calls meet each other's tuples */
     CALLS_A_HANDLE = 25, /* a handle soon stops trying shortcuts that give up this often */
     SQL_SIZE = 4096
 };
@@ -126,8 +125,11 @@ static alchemy_value random_value(const Side *side, int sort, uint64_t *seed)
     if (sort == ALCHEMY_STRING)
         return (alchemy_value){sort, 0, texts[next_random(seed, sizeof texts / sizeof *texts)]};
     size_t count = alchemy_row_count(side->atoms[sort]);
-    if (count == 0 || next_random(seed, 16) == 0)
-        return (alchemy_value){sort, UNKNOWN_ID, NULL};
+    /* An id that no atom has, though the call itself may be about to give it to one. */
+    if (count == 0 || next_random(seed, 16) == 0) {
+        int64_t last = count ? alchemy_row_at(side->atoms[sort], count - 1)->values[0].number : 0;
+        return (alchemy_value){sort, last + 1, NULL};
+    }
     return (alchemy_value){
         sort, alchemy_row_at(side->atoms[sort], next_random(seed, count))->values[0].number, NULL};
 }

@@ -100,6 +100,14 @@ static void neither_write_stays_without_the_other(Fixture *fixture)
     assert_string_equal(state_of(fixture, db), before);
 }
 
+static void no_argument_is_the_atom_that_the_call_makes(Fixture *fixture)
+{
+    alchemy_db *db = fill_wallet(open_library(fixture, &wallet_library));
+    assert_status(db, make_call(db, &(Call){"follow", {1}}), ALCHEMY_INVALID);
+    assert_status(db, make_call(db, &(Call){"cite", {1}}), ALCHEMY_INVALID);
+    assert_tuples(fixture, db, "Receipt", "");
+}
+
 static void one_that_keeps_giving_up_is_seldom_tried(Fixture *fixture)
 {
     enum {
@@ -214,13 +222,41 @@ static void each_waits_for_a_block(Fixture *fixture)
     assert_tuples(fixture, db, "Card", "Card$3");
 }
 
+/* The writer that it waits for commits after its statement has taken a snapshot. */
+static void an_update_and_its_insert_see_what_they_waited_for(Fixture *fixture)
+{
+    static const struct {
+        const char *write, *clause;
+    } cases[] = {{"UPDATE wallet SET cash = 0 WHERE id = 1", "w.cash > 0"},
+                 {"INSERT INTO wallet_heirs VALUES (1, 1)", "h not in w.heirs"}};
+    alchemy_db *db = fill_wallet(open_library(fixture, &wallet_library));
+    Native *writer = native_open(fixture), *watcher = native_open(fixture);
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        Waiter waiter = {.db = db, .call = &(Call){"bequeath", {1, 1}}};
+        native_run(writer, "BEGIN");
+        native_run(writer, "UPDATE wallet SET cash = 4 WHERE id = 1");
+        GThread *thread = g_thread_new("waiter", call_in_thread, &waiter);
+        bool waited = comes_to_wait(fixture, watcher, &waiter);
+        native_run(writer, cases[i].write);
+        native_run(writer, "COMMIT");
+        g_thread_join(thread);
+        assert_true(waited);
+        assert_status(db, waiter.status, ALCHEMY_PRECONDITION);
+        assert_says(db, cases[i].clause);
+        native_run(writer, "UPDATE wallet SET cash = cash + 1 WHERE id = 1");
+    }
+    assert_tuples(fixture, db, "cash", "red->5");
+}
+
 const Test shortcut_tests[] = {
     TEST(each_is_one_statement, ON_SERVERS),
     TEST(an_insert_follows_an_update_at_once, ON_SERVERS),
     TEST(neither_write_stays_without_the_other, ON_ALL),
+    TEST(no_argument_is_the_atom_that_the_call_makes, ON_ALL),
     TEST(one_that_keeps_giving_up_is_seldom_tried, ON_SERVERS),
     TEST(none_relies_on_keys_that_are_not_enforced, ON_SQLITE),
     TEST(none_writes_under_old_rules, ON_ALL),
     TEST(each_waits_for_a_block, ON_SERVERS),
+    TEST(an_update_and_its_insert_see_what_they_waited_for, ON_SERVERS),
     {0},
 };

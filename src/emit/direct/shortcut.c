@@ -6,6 +6,8 @@
  * - An UPDATE of one row moves up to the place of the row's guard. The tests that it takes along,
  *   and its new values, depend only on locked rows and on what never changes.
  * - An INSERT stands in for the test that its tuple is missing, if nothing is read between them.
+ * - The foreign key of a new row stands in for the test that an argument exists. It looks later,
+ *   and with a lock.
  * - A write that is all that is left to do takes its one guard in the same statement, and leaves
  *   to the foreign keys what they check anyway. */
 #include "emit/direct/builder.h"
@@ -272,7 +274,7 @@ static void leave_test_to_key(Builder *b)
     }
 }
 
-/* ---- One write in the place of everything ---- */
+/* ---- A foreign key in the place of a test ---- */
 
 static bool refers_to(const Builder *b, const Part *part, int column, const Sig *sig)
 {
@@ -283,12 +285,21 @@ static bool refers_to(const Builder *b, const Part *part, int column, const Sig 
     return false;
 }
 
-/* Whether the write changes no row unless the argument exists. */
+static bool makes_atoms_of(const Builder *b, const Sig *sort)
+{
+    EACH(DirectStep, step, b->steps)
+        if (step->kind == DIRECT_CREATE && step->atoms->sig->sort == sort)
+            return true;
+    return false;
+}
+
+/* Whether the write changes no row unless the argument exists. A foreign key would also accept the
+ * id that a new atom is about to get. */
 static bool needs_argument(const Builder *b, const DirectStep *write, const DirectStep *test)
 {
     const Variable *atom = test->argument->scalar;
     const Sig *sig = sig_of_argument(test);
-    if (sig->parent)
+    if (sig->parent || makes_atoms_of(b, sig))
         return false;
     EACH(ColumnValue, column, write->columns)
         if (term_as_variable(column->value) == atom && formula_is(column->given, true) &&
@@ -300,6 +311,38 @@ static bool needs_argument(const Builder *b, const DirectStep *write, const Dire
             return true;
     return false;
 }
+
+/* Then the test costs no statement of its own. */
+static bool is_read_anyway(const Builder *b, const Variable *atom)
+{
+    EACH(DirectStep, read, b->steps)
+        if (read->kind == DIRECT_FIELD && term_as_variable(read->term) == atom)
+            return true;
+    EACH(RowGuard, guard, b->guards)
+        if (term_as_variable(guard->atom) == atom)
+            return true;
+    return false;
+}
+
+static bool is_checked_by_new_row(const Builder *b, const DirectStep *test)
+{
+    EACH(DirectStep, write, b->steps)
+        if ((write->kind == DIRECT_CREATE || write->kind == DIRECT_INSERT) &&
+            is_certain_tuple(write) && needs_argument(b, write, test))
+            return true;
+    return false;
+}
+
+static void leave_arguments_to_keys(Builder *b)
+{
+    List *steps = list_copy(b->pool, b->steps);
+    EACH(DirectStep, test, steps)
+        if (test->argument && !is_read_anyway(b, test->argument->scalar) &&
+            is_checked_by_new_row(b, test))
+            g_ptr_array_remove(b->steps, test);
+}
+
+/* ---- One write in the place of everything ---- */
 
 /* Whether the test finds only rows of another table that refer to the atom that is deleted. */
 static bool is_foreign_key_test(const Builder *b, const DirectStep *write, const DirectStep *test)
@@ -388,6 +431,7 @@ void plan_shortcut(Builder *b)
 {
     advance_updates(b);
     leave_test_to_key(b);
+    leave_arguments_to_keys(b);
     leave_all_to_write(b);
     screen_tests(b);
     int place = 0;

@@ -65,6 +65,21 @@ pred erase[n: Note] {
   Note' = Note - n and about' = about - n -> Topic and reply' = reply
 }
 
+// Foreign keys for tests, and INSERTs that follow an UPDATE. The last is of the UPDATE's own table.
+pred post[p: Purse, t: Topic] {
+  p.cash > 0 and cash' = cash ++ p -> minus[p.cash, 1] and debt' = debt
+  some n: Note' - Note | Note' = Note + n and about' = about + n -> t
+}
+pred greet[c: Club, m: Member, t: Topic] {
+  m not in c.members and members' = members + c -> m
+  Club' = Club and places' = places ++ c -> minus[c.places, 1]
+  some n: Note' - Note | Note' = Note + n and about' = about + n -> t
+}
+pred split[c: Club, n: Int] {
+  c.places >= n
+  some d: Club' - Club | Club' = Club + d and places' = places ++ c -> minus[c.places, n] + d -> n
+}
+
 // A screen.
 pred hear[t: Talk, a, b: Member] { heard' = heard + t -> (a + b) and rating' = rating }
 pred rate[t: Talk, m: Member, n: Int] { rating + t -> m -> n in rating' and heard' = heard }

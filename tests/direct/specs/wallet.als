@@ -3,6 +3,7 @@
 sig Wallet { var cash: one Int, var heirs: set Holder }
 sig Holder { wallet: one Wallet }
 var sig Card { var shared: set Holder }
+var sig Receipt { var follows: lone Receipt, var cites: set Receipt }
 
 pred spend[h: Holder, n: Int] {
   h.wallet.cash >= n
@@ -22,6 +23,14 @@ pred buy[w: Wallet] {
   w.cash > 0
   cash' = cash ++ w -> minus[w.cash, 1]
   some c: Card' - Card | Card' = Card + c
+}
+
+// A foreign key would take the new atom itself for the argument.
+pred follow[r: Receipt] {
+  some n: Receipt' - Receipt | Receipt' = Receipt + n and follows' = follows + n -> r
+}
+pred cite[r: Receipt] {
+  some n: Receipt' - Receipt | Receipt' = Receipt + n and cites' = cites + n -> r
 }
 
 // This one is there to give `share` a guard.
