@@ -1,17 +1,22 @@
-/* MySQL, unlike MariaDB, refuses an UPDATE or a DELETE that has its own table in a subquery. A
- * derived table inside the subquery is no cure: it is filled when first needed, which may be after
- * a row has changed. So such values go into variables of a block around the statement. */
+/* Statements that have the table that they change in a subquery.
+ *
+ * MySQL, unlike MariaDB, refuses such an UPDATE or DELETE. A derived table inside the subquery is
+ * no cure: it is filled when first needed, which may be after a row has changed. So such values go
+ * into variables of a block around the statement.
+ *
+ * SQLite lets the subquery of an UPDATE see the rows that are done already, unless there is a FROM:
+ * then it works out all new values first. */
 #include "emit/direct/builder.h"
 #include "emit/sql/translator.h"
 
 #include <string.h>
 
-bool subquery_is_refused(const Builder *b, const Table *changed, const char *sql)
+static bool is_in_subquery(const Builder *b, const Table *changed, const char *sql)
 {
     /* Unlike a column or a variable, a table is followed by its alias, which is in lower case. */
     const char *name = pool_printf(b->pool, "%s ", quoted_name(b, changed->name));
     bool in_string = false;
-    for (int depth = 0; b->dialect == DIALECT_MYSQL && *sql; sql++) {
+    for (int depth = 0; *sql; sql++) {
         in_string ^= *sql == '\'';
         if (in_string)
             continue;
@@ -20,6 +25,16 @@ bool subquery_is_refused(const Builder *b, const Table *changed, const char *sql
             return true;
     }
     return false;
+}
+
+bool subquery_is_refused(const Builder *b, const Table *changed, const char *sql)
+{
+    return b->dialect == DIALECT_MYSQL && is_in_subquery(b, changed, sql);
+}
+
+bool subquery_sees_changes(const Builder *b, const Table *changed, const char *sql)
+{
+    return b->dialect == DIALECT_SQLITE && is_in_subquery(b, changed, sql);
 }
 
 const char *read_ahead(Builder *b, const Table *changed, const Sig *sort, const char *sql)

@@ -171,12 +171,13 @@ static int update_rows(Builder *b, int first)
         list_add(assignments,
                  assignment(b, column_of(b, each),
                             lone ? new_value(b, each, rows, NULL) : value_by_row(b, each, owners)));
-    add_write_after_reads(
-        b, pool_printf(pool,
-                       list_count(ids) > 1 ? "UPDATE %s AS " TARGET "\nSET %s\nWHERE %s IN (%s)"
-                                           : "UPDATE %s AS " TARGET "\nSET %s\nWHERE %s = %s",
-                       quoted_name(b, table->name), join_strings(pool, assignments, ",\n    "),
-                       target_column(b, table->id), sql_list(b, ids)));
+    const char *set = join_strings(pool, assignments, ",\n    "), *id = target_column(b, table->id);
+    const char *where =
+        pool_printf(pool, list_count(ids) > 1 ? "%s IN (%s)" : "%s = %s", id, sql_list(b, ids));
+    bool apart = list_count(ids) > 1 && subquery_sees_changes(b, table, set);
+    add_write_after_reads(b, pool_printf(pool, "UPDATE %s AS " TARGET "\nSET %s%s\nWHERE %s",
+                                         quoted_name(b, table->name), set,
+                                         apart ? "\nFROM (SELECT 1)" : "", where));
     b->out = outer;
     settle_pending(b, steps, list_count(ids));
     return list_count(steps);
@@ -236,7 +237,9 @@ static bool update_in_place(Builder *b, const DirectStep *step)
         return false;
     Sql update = sql_update(&b->target, step->part, rows.variables, rows.formula, owner,
                             step->kind == DIRECT_SET ? rows.terms[1] : NULL);
-    if (!update.text || subquery_is_refused(b, table_of_part(b, step->part), update.text))
+    const Table *table = table_of_part(b, step->part);
+    if (!update.text || subquery_is_refused(b, table, update.text) ||
+        subquery_sees_changes(b, table, update.text))
         return false;
     add_instruction(b, DO_WRITE, update.text);
     return true;
