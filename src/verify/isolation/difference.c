@@ -84,28 +84,40 @@ bool step_is_costly(const DirectStep *step)
 typedef struct {
     Rewriter rewriter;
     bool extreme, other;
+    bool stored; /* one of them reads more than the arguments */
 } Census;
+
+static void note_stored(const Formula *member, Polarity polarity, void *census)
+{
+    (void)polarity;
+    ((Census *)census)->stored |= member->part->relation->kind != RELATION_LOCAL;
+}
 
 static Term *count_term(Rewriter *rewriter, Term *term)
 {
     Census *census = (Census *)rewriter;
     census->extreme |= term->kind == TERM_MIN || term->kind == TERM_MAX;
     census->other |= term->kind == TERM_SUM;
+    if (term->kind == TERM_MIN || term->kind == TERM_MAX || term->kind == TERM_SUM)
+        term_visit(term, POLARITY_BOTH, note_stored, census);
     return rewrite_operands(rewriter, term);
 }
 
 static Formula *count_formula(Rewriter *rewriter, Formula *formula)
 {
     ((Census *)rewriter)->other |= formula->kind == FORMULA_REACH;
+    if (formula->kind == FORMULA_REACH)
+        formula_visit(formula, POLARITY_BOTH, note_stored, rewriter);
     return rewrite_children(rewriter, formula);
 }
 
 static Census census_new(Pool *pool)
 {
-    return (Census){{pool, count_formula, count_term}, false, false};
+    return (Census){{pool, count_formula, count_term}, false, false, false};
 }
 
-bool step_has_extreme(const DirectStep *step)
+/* With `whole`, the values that it writes count too. */
+static Census census_of(const DirectStep *step, bool whole)
 {
     Pool *pool = pool_new();
     Census census = census_new(pool);
@@ -113,10 +125,27 @@ bool step_has_extreme(const DirectStep *step)
         count_formula(&census.rewriter, step->formula);
     if (step->term)
         count_term(&census.rewriter, step->term);
-    EACH(Rows, rows, step->rows)
+    EACH(Rows, rows, step->rows) {
         count_formula(&census.rewriter, rows->formula);
+        for (int i = 0; whole && i < MAX_ARITY && rows->terms[i]; i++)
+            count_term(&census.rewriter, rows->terms[i]);
+    }
+    EACH(ColumnValue, column, whole ? step->columns : NULL) {
+        count_formula(&census.rewriter, column->given);
+        count_term(&census.rewriter, column->value);
+    }
     pool_free(pool);
-    return census.extreme;
+    return census;
+}
+
+bool step_has_extreme(const DirectStep *step)
+{
+    return census_of(step, false).extreme;
+}
+
+bool step_aggregates_state(const DirectStep *step)
+{
+    return census_of(step, true).stored;
 }
 
 /* ---- Where a value can differ. The viewer is one of the state before. ---- */

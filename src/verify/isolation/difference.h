@@ -19,6 +19,8 @@ Formula *tuple_differs(Pool *pool, Part *part, Term *const *terms);
 
 bool step_is_costly(const DirectStep *step);
 bool step_has_extreme(const DirectStep *step);
+/* Whether it has an aggregate or a closure over stored tuples, and not just over arguments. */
+bool step_aggregates_state(const DirectStep *step);
 
 /* A formula that holds whenever the step, in whichever views it reads, has different values in the
  * two states. It has no sum or closure, and only says that some tuple which the step looks at has

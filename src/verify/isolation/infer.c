@@ -244,11 +244,11 @@ static bool all_exact(const Joint *joint)
     return true;
 }
 
-/* A Create that must look at a sum or a closure is not worth the proofs. */
+/* A Create that must look at a sum or a closure of the state is not worth the proofs. */
 static bool is_plain_create(const Subject *subject)
 {
     EACH(DirectStep, step, subject->direct ? subject->direct->steps : NULL)
-        if (subject->live[step_index] && step_is_costly(step))
+        if (subject->live[step_index] && step_aggregates_state(step))
             return false;
     return subject->action->kind == ACTION_CREATE;
 }
