@@ -1,8 +1,11 @@
 /* Makes the same seeded random calls of a generated library on two databases: on one as an
- * application does, shortcuts and all, and on the other by the search alone. The statuses, the
- * results and the stored tuples must agree after each. tests/direct/shortcuts builds it.
+ * application does, shortcuts and all, and now and then by a public procedure, and on the other by
+ * the search alone. The statuses, the results and the stored tuples must agree after each.
+ * tests/direct/shortcuts builds it.
  *
  * A server may skip ids, so an atom is known by its rank among those of its table. */
+#include "by_procedure.h"
+
 #include <alchemy/library.h>
 #include <alchemy/mysql.h>
 #include <alchemy/postgres.h>
@@ -27,6 +30,7 @@ typedef struct {
     const char *url;
     alchemy_library library;
     alchemy_db *db;
+    Client client;
     alchemy_rows *atoms[MOST_SIGS]; /* the ids, by sort */
     uint64_t digest;                /* of what is compared */
 } Side;
@@ -162,12 +166,16 @@ static alchemy_status make_call(Side *side, size_t index, uint64_t seed)
     bool in_block = next_random(&seed, 8) == 0;
     if (in_block)
         require(side, alchemy_begin(side->db));
-    alchemy_status status = alchemy_call(side->db, routine, name, arguments);
-    if (status != ALCHEMY_OK)
+    bool in_public = next_random(&seed, 4) == 0 && !in_block;
+    int answer = in_public ? call_procedure(side->client, routine, arguments) : NEEDS_LIBRARY;
+    alchemy_status status = answer == NEEDS_LIBRARY
+                                ? alchemy_call(side->db, routine, name, arguments)
+                                : (alchemy_status)answer;
+    if (status != ALCHEMY_OK && answer == NEEDS_LIBRARY)
         printf("  %s\n", alchemy_message(side->db));
     note_number(side, status);
     note_state(side);
-    for (size_t i = 0; status == ALCHEMY_OK && i < routine->result_count; i++) {
+    for (size_t i = 0; status == ALCHEMY_OK && !in_public && i < routine->result_count; i++) {
         const alchemy_tuples *result = alchemy_result(side->db, i);
         note_number(side, (int64_t)result->count);
         for (size_t at = 0; at < result->count * result->arity; at++)
@@ -227,6 +235,7 @@ static void close_side(Side *side)
     for (int sig = 0; sig < MOST_SIGS; sig++)
         alchemy_rows_free(side->atoms[sig]);
     alchemy_close(side->db);
+    client_close(side->client);
 }
 
 int main(int count, char **words)
@@ -236,7 +245,7 @@ int main(int count, char **words)
                 MOST_SIGS);
         return 2;
     }
-    Side direct = {.url = words[1], .library = subject_library};
+    Side direct = {.url = words[1], .library = subject_library, .client = client_open(words[1])};
     Side search = {.url = words[2], .library = subject_library};
     alchemy_routine *routines = calloc(subject_library.routine_count, sizeof *routines);
     if (!routines)

@@ -21,5 +21,5 @@ tests/runtime/generated/purse.c: $(WALLET_SPEC) alchemy$(EXEEXT)
 		$(GENERATE_FROM_INPUT)
 
 TESTS += tests/direct/clients tests/direct/shortcuts
-EXTRA_DIST += tests/direct/client.sh tests/direct/clients tests/direct/compare.c \
-	tests/direct/shortcuts tests/direct/specs
+EXTRA_DIST += tests/direct/by_procedure.h tests/direct/client.sh tests/direct/clients \
+	tests/direct/compare.c tests/direct/shortcuts tests/direct/specs

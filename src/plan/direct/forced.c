@@ -173,12 +173,9 @@ static void force_outright(Sketch *s, const Rule *rule, const Formula *member)
             !member->negated && !member->part->relation->functional;
 }
 
-static const Formula *outright_member(const RulePlan *rule)
+static const Formula *outright_member(const Sketch *s, const RulePlan *plan)
 {
-    EACH(Trigger, trigger, rule->triggers)
-        if (trigger->bans && !rule->rule->clause->constraint)
-            return trigger->conjunct;
-    return NULL;
+    return plan->rule->clause->constraint ? NULL : only_changing_conjunct(s->pool, plan->rule);
 }
 
 static void force_initial(Sketch *s, const Rule *rule)
@@ -268,11 +265,11 @@ void force_changes(Sketch *s)
 {
     const Search *searches[] = {s->action_plan->body, s->plan->constraints};
     EACH(RulePlan, rule, searches[0]->rules)
-        if (rule->initial && outright_member(rule))
-            force_outright(s, rule->rule, outright_member(rule));
+        if (rule->initial && outright_member(s, rule))
+            force_outright(s, rule->rule, outright_member(s, rule));
     for (size_t i = 0; i < G_N_ELEMENTS(searches); i++)
         EACH(RulePlan, rule, searches[i]->rules)
-            if (rule->initial && !outright_member(rule) && !given_up(s))
+            if (rule->initial && !outright_member(s, rule) && !given_up(s))
                 force_initial(s, rule->rule);
     List *used = list_new(s->pool);
     EACH(Forced, cause, s->forced)

@@ -8,8 +8,8 @@ typedef struct {
     Pool *pool;
     const Rule *rule;
     List *conjuncts; /* of the violation */
-    int changing;    /* how many memberships in it an operation can change */
-    List *context;   /* Formula: what encloses the present place, weakened */
+    const Formula *only_changing;
+    List *context; /* Formula: what encloses the present place, weakened */
     List *triggers;
 } Walk;
 
@@ -79,7 +79,7 @@ static void add_trigger(Walk *w, Formula *member, bool inserted, bool direct)
         return;
     Trigger *trigger = POOL_NEW(pool, Trigger);
     *trigger = (Trigger){.part = member->part, .inserted = inserted, .direct = direct};
-    trigger->bans = direct && member->part->relation->mutable && w->changing == 1;
+    trigger->bans = direct && member == w->only_changing;
     List *conjuncts = formula_conjuncts(pool, rest), *bound = list_new(pool);
     List *hints = direct ? list_new(pool) : list_copy(pool, w->context);
     List *path = list_copy(pool, hints);
@@ -217,12 +217,28 @@ static void count_changing(const Formula *member, Polarity polarity, void *data)
     *(int *)data += member->view == VIEW_AFTER && member->part->relation->mutable;
 }
 
+const Formula *only_changing_conjunct(Pool *pool, const Rule *rule)
+{
+    int changing = 0;
+    formula_visit(rule->violation, POLARITY_POSITIVE, count_changing, &changing);
+    List *conjuncts = formula_conjuncts(pool, rule->violation);
+    EACH(Formula, conjunct, changing == 1 ? conjuncts : NULL)
+        if (conjunct->kind == FORMULA_MEMBER && conjunct->view == VIEW_AFTER &&
+            conjunct->part->relation->mutable)
+            return conjunct;
+    return NULL;
+}
+
 List *plan_triggers(const Model *model, const Rule *rule)
 {
     Pool *pool = model->pool;
-    Walk w = {model, pool,           rule,          formula_conjuncts(pool, rule->violation),
-              0,     list_new(pool), list_new(pool)};
-    formula_visit(rule->violation, POLARITY_POSITIVE, count_changing, &w.changing);
+    Walk w = {model,
+              pool,
+              rule,
+              formula_conjuncts(pool, rule->violation),
+              only_changing_conjunct(pool, rule),
+              list_new(pool),
+              list_new(pool)};
     EACH(Formula, conjunct, w.conjuncts)
         if (conjunct->summary.after)
             walk_inside(&w, conjunct, POLARITY_POSITIVE, true);

@@ -26,6 +26,10 @@ typedef struct {
     Usage usage;
 } Trigger;
 
+/* The membership among the violation's conjuncts, if nothing else in it can change; or NULL. It has
+ * no trigger if no change can make it true. */
+const Formula *only_changing_conjunct(Pool *pool, const Rule *rule);
+
 /* Trigger: those of one rule, not yet with their usage. */
 List *plan_triggers(const Model *model, const Rule *rule);
 
