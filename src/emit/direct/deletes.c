@@ -61,6 +61,12 @@ static void delete_pattern(Builder *b, const DirectStep *step, const Rows *rows)
     b->out = outer;
 }
 
+/* For MySQL. LIMIT keeps the SELECT apart from the table that changes. */
+static const char *doomed_sql(const Builder *b, const char *source)
+{
+    return pool_printf(b->pool, "(SELECT * FROM %s doomed LIMIT 9223372036854775807)", source);
+}
+
 static void delete_selected(Builder *b, const DirectStep *step)
 {
     Pool *pool = b->pool;
@@ -77,12 +83,10 @@ static void delete_selected(Builder *b, const DirectStep *step)
     if (b->dialect == DIALECT_POSTGRES)
         sql = pool_printf(pool, "DELETE FROM %s AS " TARGET "\nUSING %s source\nWHERE %s", table,
                           source, on);
-    else if (b->dialect ==
-             DIALECT_MYSQL) /* LIMIT keeps the SELECT apart from the table that changes */
+    else if (b->dialect == DIALECT_MYSQL)
         sql = pool_printf(pool,
-                          "DELETE " TARGET "\nFROM (SELECT * FROM %s doomed LIMIT "
-                          "9223372036854775807) source\nSTRAIGHT_JOIN %s " TARGET " ON %s",
-                          source, table, on);
+                          "DELETE " TARGET "\nFROM %s source\nSTRAIGHT_JOIN %s " TARGET " ON %s",
+                          doomed_sql(b, source), table, on);
     else
         sql = pool_printf(pool, "DELETE FROM %s AS " TARGET "\nWHERE (%s) IN %s", table,
                           join_strings(pool, columns, ", "), source);
@@ -90,8 +94,62 @@ static void delete_selected(Builder *b, const DirectStep *step)
     add_report_of_write(b, step);
 }
 
+/* ---- Atoms that refer to their own table ---- */
+
+typedef struct {
+    const Layout *layout;
+    List *columns; /* Column */
+    bool read;
+} OwnReferences;
+
+static void note_reference_read(const Formula *member, Polarity polarity, void *data)
+{
+    OwnReferences *own = data;
+    (void)polarity;
+    if (member->part->relation->kind != RELATION_LOCAL && member->term_count == 2)
+        own->read |= list_has(own->columns, layout_place(own->layout, member->part)->columns[1]);
+}
+
+/* MySQL checks a foreign key row by row, so it refuses to delete an atom that refers to itself, or
+ * one before another that refers to it. The library then asks the search. A public procedure clears
+ * those columns first, unless they say which atoms go. */
+static void untie_atoms(Builder *b, const DirectStep *step)
+{
+    Pool *pool = b->pool;
+    const Table *table = table_of_part(b, step->part);
+    OwnReferences own = {b->layout, list_new(pool), false};
+    List *names = list_new(pool), *variables = list_new(pool);
+    EACH(ForeignKey, key, table->sig ? table->foreign_keys : NULL)
+        if (key->target == table) {
+            list_add(own.columns, list_at(key->columns, 0));
+            list_add(names, target_column(b, list_at(key->columns, 0)));
+        }
+    if (list_count(names) == 0)
+        return;
+    direct_step_visit(step, note_reference_read, &own);
+    Formula *formula = rows_formula(b, step->rows, 1, variables);
+    const char *doomed = doomed_sql(b, subquery(b, select_of(b, variables, formula)));
+    const char *rows =
+        pool_printf(pool, "%s source\nSTRAIGHT_JOIN %s " TARGET " ON %s = source.c1", doomed,
+                    quoted_name(b, table->name), target_column(b, table->id));
+    if (!own.read) {
+        add_instruction(b, DO_WRITE,
+                        pool_printf(pool, "UPDATE %s\nSET %s = NULL", rows,
+                                    join_strings(pool, names, " = NULL, ")));
+        return;
+    }
+    const char *tied = pool_printf(pool, "SELECT 1\nFROM %s\nJOIN %s other ON other.c1 IN (%s)",
+                                   rows, doomed, sql_list(b, names));
+    List *outer = open_if(b, DO_IF, pool_printf(pool, "EXISTS %s", subquery(b, tied)), 0);
+    add_failure(b, FAILURE_UNDECIDED, 0,
+                "this call needs the C library, to delete atoms that refer to each other");
+    b->out = outer;
+}
+
 void add_delete(Builder *b, const DirectStep *step)
 {
+    if (b->dialect == DIALECT_MYSQL && b->body->caller == CALLER_PUBLIC)
+        untie_atoms(b, step);
     bool patterns = true, certain = true;
     EACH(Rows, rows, step->rows) {
         Formula *condition = pattern_condition(b, step->part, rows);
