@@ -13,7 +13,7 @@ typedef struct {
 
 /* ---- race.c ---- */
 
-bool race_workload(Bench *bench, const Workload *workload);
+bool race_workload(Bench *bench, const Workload *given);
 
 /* ---- commands.c ---- */
 

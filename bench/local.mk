@@ -34,7 +34,10 @@ BENCH_GENERATED = \
 	bench/generated/gradebook.c \
 	bench/generated/hotel.c \
 	bench/generated/searched.c \
-	bench/generated/serialized.c \
+	bench/generated/serial_courseware.c \
+	bench/generated/serial_gradebook.c \
+	bench/generated/serial_smallbank.c \
+	bench/generated/serial_tpcc.c \
 	bench/generated/smallbank.c \
 	bench/generated/tpcc.c \
 	bench/generated/transfer.c
@@ -46,5 +49,5 @@ bench/generated/%.c: $(srcdir)/specs/%.als alchemy$(EXEEXT)
 	$(AM_V_GEN)options=; cat $< | $(GENERATE_FROM_INPUT)
 bench/generated/searched.c: $(srcdir)/specs/gradebook.als alchemy$(EXEEXT)
 	$(AM_V_GEN)options='--plan search'; cat $< | $(GENERATE_FROM_INPUT)
-bench/generated/serialized.c: $(srcdir)/specs/courseware.als alchemy$(EXEEXT)
+bench/generated/serial_%.c: $(srcdir)/specs/%.als alchemy$(EXEEXT)
 	$(AM_V_GEN)options='--isolation serializable'; sed '/^module/d' $< | $(GENERATE_FROM_INPUT)

@@ -8,8 +8,9 @@ enum {
 };
 
 static const Workload *const workloads[] = {
-    &gradebook_workload, &smallbank_workload, &courseware_workload, &tpcc_workload,
-    &scale_workload,     &cascade_workload,   &contention_workload,
+    &gradebook_workload,      &smallbank_workload, &courseware_workload,    &tpcc_workload,
+    &scale_workload,          &cascade_workload,   &hot_gradebook_workload, &hot_smallbank_workload,
+    &hot_courseware_workload, &hot_tpcc_workload,
 };
 
 /* What is no race between sides. A smoke run leaves these out. */

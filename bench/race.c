@@ -9,6 +9,7 @@
 
 enum {
     ROUNDS = 21,
+    MOST_ROUNDS = 51,
     FEWEST_ROUNDS = 3,
     WARM_UP_UNITS = 8, /* PostgreSQL plans a statement anew for its first five runs */
     SMOKE_SIZE = 200,
@@ -22,8 +23,8 @@ typedef struct {
     int side_count, operation_count, round_count;
     Runner runners[MOST_SIDES]; /* without a side where it is left out */
     int64_t units_done;
-    double times[MOST_OPERATIONS][MOST_SIDES][ROUNDS]; /* of one call */
-    double round_trips[MOST_OPERATIONS];               /* of one call by statements */
+    double times[MOST_OPERATIONS][MOST_SIDES][MOST_ROUNDS]; /* of one call */
+    double round_trips[MOST_OPERATIONS];                    /* of one call by statements */
 } Race;
 
 static bool is_comparable(const Runner *runner)
@@ -100,12 +101,13 @@ static bool run_rounds(Race *race)
     units = MAX(units / race->workload->operations[0].weight, 1);
     if (most_units > 0 && !run_round(race, 0, units))
         return false;
-    double deadline = now() + 2 * race->bench->seconds;
+    double seconds = race->bench->seconds * MAX(race->workload->slowness, 1);
+    double deadline = now() + 2 * seconds;
     for (int round = most_units > 0 ? -1 : 0; round < race->round_count; round++) {
         double start = now();
         if (!run_round(race, MAX(round, 0), units))
             return false;
-        double fitting = units * race->bench->seconds / race->round_count / (now() - start);
+        double fitting = units * seconds / race->round_count / (now() - start);
         units = (int)CLAMP(fitting, 1, MAX(most_units, 1));
         /* Where even the smallest round is too long. */
         if (round + 1 >= FEWEST_ROUNDS && now() > deadline)
@@ -154,7 +156,7 @@ static void add_ratio(Race *race, Table *table, int operation, const Ratio *rati
         table_add(table, "%s", "");
         return;
     }
-    double samples[ROUNDS];
+    double samples[MOST_ROUNDS];
     for (int round = 0; round < race->round_count; round++) {
         double own = race->times[operation][ratio->side][round];
         double other = race->times[operation][best][round];
@@ -213,8 +215,26 @@ static bool race_on(Bench *bench, const Workload *workload, Engine engine, Table
     return ok;
 }
 
-bool race_workload(Bench *bench, const Workload *workload)
+/* `hot` has room for MOST_OPERATIONS and starts as zeros. */
+static const Operation *on_hot_keys(const Operation *operations, Operation *hot)
 {
+    for (int count = 0; operations->name; operations++) {
+        if (!operations->choose_hot)
+            continue;
+        hot[count] = *operations;
+        hot[count].choose = operations->choose_hot;
+        hot[count++].variant = operations->serialized;
+    }
+    return hot;
+}
+
+bool race_workload(Bench *bench, const Workload *given)
+{
+    Operation hot[MOST_OPERATIONS + 1] = {0};
+    Workload own = *given;
+    const Workload *workload = &own;
+    if (own.clients > 0)
+        own.operations = on_hot_keys(given->operations, hot);
     Table *table = table_new();
     table_add(table, "Database");
     table_add(table, "Operation");

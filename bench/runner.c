@@ -74,7 +74,9 @@ bool runner_open(Runner *runner, const Workload *workload, const Side *side, Eng
         const char *verb = engine == MARIADB        ? "CALL"
                            : operation->gives_table ? "SELECT * FROM"
                                                     : "SELECT";
-        runner->procedure_calls[i] = g_strconcat(verb, " hand_", operation->procedure, NULL);
+        runner->procedure_calls[i] = engine == POSTGRES && operation->chain
+                                         ? g_strdup(operation->chain)
+                                         : g_strconcat(verb, " hand_", operation->procedure, NULL);
     }
     while (runner->caller_count < MAX(workload->clients, 1))
         if (!open_caller(runner, &runner->callers[runner->caller_count++]))

@@ -10,7 +10,8 @@ enum {
     MOST_ARGUMENTS = 24,
     MOST_OPERATIONS = 6,
     MOST_SIDES = 5,
-    MOST_RATIOS = 4
+    MOST_RATIOS = 4,
+    HOT_KEYS = 10
 };
 
 /* A function of this type gives the digest of its result's rows, which is 0 if it has
@@ -22,10 +23,14 @@ typedef struct {
     int weight; /* calls for each unit of a round */
     /* The arguments of the operation's call number `serial`, on data of this size. */
     void (*choose)(int64_t serial, int64_t size, int64_t *arguments);
+    /* The same on hot keys, or NULL to leave it out there. The calls must commute. */
+    void (*choose_hot)(int64_t serial, int64_t size, int64_t *arguments);
     GeneratedCall generated, variant;
+    GeneratedCall serialized; /* the variant on hot keys */
     /* False for a refusal. */
     bool (*statements)(Link *link, const int64_t *arguments, uint64_t *digest);
-    const char *procedure;                                   /* `name($1, $2)` */
+    const char *procedure; /* `name($1, $2)` */
+    const char *chain;     /* PostgreSQL: one statement that is faster than a function, or NULL */
     void (*set_texts)(Link *link, const int64_t *arguments); /* for the procedure, or NULL */
     bool gives_table;                                        /* the procedure does */
     bool ignores_result; /* the procedure gives an id, which may differ between the sides */
@@ -91,7 +96,8 @@ typedef struct {
     int64_t size;
     int units_per_100; /* the most units in a round, for each 100 of size; 0 means one unit */
     int rounds;        /* 0 for the default */
-    int clients;       /* 0 for one; more run only on the servers */
+    int slowness;      /* it takes that many times the usual seconds; 0 for once */
+    int clients;       /* 0 for one; more run only on the servers, and on hot keys */
     const char *const *state; /* queries for the whole state, up to a NULL */
     /* A round runs them in this order. */
     const Operation *operations;
@@ -112,8 +118,20 @@ typedef struct {
         .servers_only = true                                                                       \
     }
 
+/* The members that the workloads on hot keys share. The variant is serializable. */
+#define CONTENDED                                                                                  \
+    .clients = 8, .slowness = 6,                                                                   \
+    .sides = {USUAL_SIDES,                                                                         \
+              {.name = "statements, serializable", .form = STATEMENTS, .serializable = true},      \
+              {.name = "generated, serializable", .form = VARIANT}},                               \
+    .ratios = {                                                                                    \
+        {.title = "to statements, serializable", .against = 1 << 3, .target = TARGET_CONTENTION},  \
+        {.title = "to generated, serializable", .against = 1 << 4},                                \
+        {.title = "to the best", .against = 1 << 1 | 1 << 2 | 1 << 3}}
+
 extern const Workload gradebook_workload, smallbank_workload, courseware_workload, tpcc_workload,
-    scale_workload, cascade_workload, contention_workload;
+    scale_workload, cascade_workload, hot_gradebook_workload, hot_smallbank_workload,
+    hot_courseware_workload, hot_tpcc_workload;
 
 /* From 0 to `count` - 1, scattered, and the same for the same serial and salt. */
 static inline int64_t scatter(int64_t serial, int64_t salt, int64_t count)

@@ -13,6 +13,7 @@ Link *link_open(Engine engine, const char *url, bool serializable)
     static const Client *const clients[] = {&sqlite_client, &postgres_client, &mysql_client};
     Link *link = g_new0(Link, 1);
     link->engine = engine;
+    link->serializable = serializable;
     link->client = clients[engine];
     link->prepared = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     link->client->open(link, url, serializable);
@@ -130,7 +131,7 @@ int64_t link_run(Link *link, const char *text, const int64_t *numbers)
 
 void link_lock(Link *link, const char *text, const int64_t *numbers)
 {
-    if (link->engine != SQLITE)
+    if (link->engine != SQLITE && !link->serializable)
         link_run(link, text, numbers);
 }
 

@@ -33,6 +33,7 @@ enum {
 
 typedef struct {
     Engine engine;
+    bool serializable;
     const struct Client *client;
     void *handle;
     GHashTable *prepared; /* by the address of the text */
@@ -60,7 +61,7 @@ alchemy_source link_source(const Link *link, const char *url);
 int64_t link_run(Link *link, const char *text, const int64_t *numbers);
 #define SQL(link, text, ...) link_run(link, text, (const int64_t[]){__VA_ARGS__})
 
-/* For a statement that only takes locks, which SQLite's one writer does not need. */
+/* For a statement that only takes locks, which neither SQLite nor serializable needs. */
 void link_lock(Link *link, const char *text, const int64_t *numbers);
 
 void link_begin(Link *link);

@@ -3,14 +3,10 @@
 #include "../workload.h"
 
 #include "courseware.h"
-#include "serialized.h"
+#include "serial_courseware.h"
 
 DEFINE_LIBRARY(courseware);
-DEFINE_LIBRARY(serialized);
-
-enum {
-    HOT_COURSES = 10
-};
+DEFINE_LIBRARY(serial_courseware);
 
 /* ---- Arguments ---- */
 
@@ -30,7 +26,7 @@ static void choose_enrolment(int64_t serial, int64_t size, int64_t *arguments)
 {
     int64_t student = scatter(serial, 1, size);
     arguments[0] = student + 1;
-    arguments[1] = is_to_be_refused(serial) ? student % (size - HOT_COURSES) + HOT_COURSES + 1
+    arguments[1] = is_to_be_refused(serial) ? student % (size - HOT_KEYS) + HOT_KEYS + 1
                                             : scatter(serial, 2, size) + 1;
 }
 
@@ -39,7 +35,7 @@ static void choose_hot_enrolment(int64_t serial, int64_t size, int64_t *argument
 {
     int64_t student = permute(serial, size);
     arguments[0] = student + 1;
-    arguments[1] = (scatter(student, 3, HOT_COURSES) + serial / size) % HOT_COURSES + 1;
+    arguments[1] = (scatter(student, 3, HOT_KEYS) + serial / size) % HOT_KEYS + 1;
 }
 
 /* ---- Generated ---- */
@@ -67,10 +63,11 @@ static alchemy_status enroll(void *db, const int64_t *ids, uint64_t *digest)
     return courseware_enroll(db, (courseware_Student){ids[0]}, (courseware_Course){ids[1]});
 }
 
-static alchemy_status enroll_serialized(void *db, const int64_t *ids, uint64_t *digest)
+static alchemy_status enroll_serially(void *db, const int64_t *ids, uint64_t *digest)
 {
     *digest = 0;
-    return serialized_enroll(db, (serialized_Student){ids[0]}, (serialized_Course){ids[1]});
+    return serial_courseware_enroll(db, (serial_courseware_Student){ids[0]},
+                                    (serial_courseware_Course){ids[1]});
 }
 
 static alchemy_status deregister(void *db, const int64_t *ids, uint64_t *digest)
@@ -111,6 +108,10 @@ static bool enroll_by_hand(Link *link, const int64_t *ids, uint64_t *digest)
     return link_end(link, true);
 }
 
+static const char enroll_chain[] =
+    "WITH taken AS (UPDATE course SET capacity = capacity - 1 WHERE id = $2)"
+    " INSERT INTO student_enrolled (student, course) VALUES ($1, $2)";
+
 static bool deregister_by_hand(Link *link, const int64_t *ids, uint64_t *digest)
 {
     *digest = 0;
@@ -141,9 +142,12 @@ static const Operation operations[] = {
     {.name = "enroll",
      .weight = 1,
      .choose = choose_enrolment,
+     .choose_hot = choose_hot_enrolment,
      .generated = enroll,
+     .serialized = enroll_serially,
      .statements = enroll_by_hand,
-     .procedure = "enroll($1, $2)"},
+     .procedure = "enroll($1, $2)",
+     .chain = enroll_chain},
     {.name = "deregister",
      .weight = 1,
      .choose = choose_new_atom,
@@ -156,17 +160,6 @@ static const Operation operations[] = {
      .generated = cancel_course,
      .statements = cancel_course_by_hand,
      .procedure = "cancel_course($1)"},
-    {0},
-};
-
-static const Operation hot_enrolment[] = {
-    {.name = "enroll",
-     .weight = 4,
-     .choose = choose_hot_enrolment,
-     .generated = enroll,
-     .variant = enroll_serialized,
-     .statements = enroll_by_hand,
-     .procedure = "enroll($1, $2)"},
     {0},
 };
 
@@ -187,25 +180,17 @@ const Workload courseware_workload = {
     .ratios = {USUAL_RATIOS},
 };
 
-const Workload contention_workload = {
-    .name = "contention",
-    .title = "8 clients on 10 hot courses",
+const Workload hot_courseware_workload = {
+    .name = "hot-courseware",
+    .title = "Courseware, with 8 clients on 10 courses",
     .library = &courseware_api,
-    .variant = &serialized_api,
+    .variant = &serial_courseware_api,
     .data = "courseware",
     .procedures = "courseware",
-    .size = 10000,
-    .units_per_100 = 20,
-    .rounds = 11,
-    .clients = 8,
+    .size = 50000,
+    .units_per_100 = 16,
+    .rounds = 51,
     .state = state,
-    .operations = hot_enrolment,
-    .sides = {USUAL_SIDES,
-              {.name = "statements, serializable", .form = STATEMENTS, .serializable = true},
-              {.name = "generated, serializable", .form = VARIANT}},
-    .ratios = {{.title = "to statements, serializable",
-                .against = 1 << 3,
-                .target = TARGET_CONTENTION},
-               {.title = "to generated, serializable", .against = 1 << 4},
-               {.title = "to the best", .against = 1 << 1 | 1 << 2 | 1 << 3}},
+    .operations = operations,
+    CONTENDED,
 };

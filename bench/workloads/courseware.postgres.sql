@@ -1,4 +1,5 @@
 -- Courseware by hand, for read committed. The declared constraints do the checking.
+-- `enroll` is faster as one statement, which courseware.c has.
 
 CREATE FUNCTION hand_register(OUT s bigint) LANGUAGE plpgsql AS $$
 BEGIN
@@ -8,12 +9,6 @@ END $$;
 CREATE FUNCTION hand_add_course(places bigint, OUT c bigint) LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO course (capacity) VALUES (places) RETURNING id INTO c;
-END $$;
-
-CREATE FUNCTION hand_enroll(s bigint, c bigint) RETURNS void LANGUAGE plpgsql AS $$
-BEGIN
-    UPDATE course SET capacity = capacity - 1 WHERE id = c;
-    INSERT INTO student_enrolled VALUES (s, c);
 END $$;
 
 CREATE FUNCTION hand_deregister(s bigint) RETURNS void LANGUAGE plpgsql AS $$

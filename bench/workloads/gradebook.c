@@ -7,9 +7,11 @@
 
 #include "gradebook.h"
 #include "searched.h"
+#include "serial_gradebook.h"
 
 DEFINE_LIBRARY(gradebook);
 DEFINE_LIBRARY(searched);
+DEFINE_LIBRARY(serial_gradebook);
 
 enum {
     COURSES = 20,
@@ -49,6 +51,31 @@ static void choose_grade(int64_t serial, int64_t size, int64_t *arguments)
     arguments[3] = (arguments[2] + 1) % GRADES + 1;
 }
 
+/* The same calls, with fewer second courses. None of them is a pair's first. */
+static void crowd(int64_t *arguments)
+{
+    arguments[0] = (arguments[0] - 1) % HOT_KEYS + 1;
+}
+
+static void choose_hot_student(int64_t serial, int64_t size, int64_t *arguments)
+{
+    choose_student(serial, size, arguments);
+    crowd(arguments);
+}
+
+static void choose_hot_submission(int64_t serial, int64_t size, int64_t *arguments)
+{
+    choose_submission(serial, size, arguments);
+    crowd(arguments);
+}
+
+static void choose_hot_grade(int64_t serial, int64_t size, int64_t *arguments)
+{
+    choose_grade(serial, size, arguments);
+    if (!is_to_be_refused(serial))
+        crowd(arguments);
+}
+
 static void choose_busy_student(int64_t serial, int64_t size, int64_t *arguments)
 {
     (void)serial;
@@ -57,7 +84,7 @@ static void choose_busy_student(int64_t serial, int64_t size, int64_t *arguments
     arguments[1] = 2;
 }
 
-/* ---- Generated, once for each plan ---- */
+/* ---- Generated, once for each library ---- */
 
 #define DEFINE_CALLS(api)                                                                          \
     static alchemy_status api##_enroll(void *db, const int64_t *ids, uint64_t *digest)             \
@@ -85,6 +112,7 @@ static void choose_busy_student(int64_t serial, int64_t size, int64_t *arguments
 
 DEFINE_CALLS(gradebook)
 DEFINE_CALLS(searched)
+DEFINE_CALLS(serial_gradebook)
 
 /* ---- By hand ---- */
 
@@ -178,7 +206,9 @@ static const Operation operations[] = {
     {.name = "Enroll",
      .weight = 2,
      .choose = choose_student,
+     .choose_hot = choose_hot_student,
      .generated = gradebook_enroll,
+     .serialized = serial_gradebook_enroll,
      .variant = searched_enroll,
      .statements = enroll_by_hand,
      .procedure = "enroll($1, $2)",
@@ -186,7 +216,9 @@ static const Operation operations[] = {
     {.name = "SubmitForPair",
      .weight = 1,
      .choose = choose_submission,
+     .choose_hot = choose_hot_submission,
      .generated = gradebook_submit,
+     .serialized = serial_gradebook_submit,
      .variant = searched_submit,
      .statements = submit_by_hand,
      .procedure = "submit($1, $2, $3, $4)",
@@ -194,7 +226,9 @@ static const Operation operations[] = {
     {.name = "AssignGrade",
      .weight = 1,
      .choose = choose_grade,
+     .choose_hot = choose_hot_grade,
      .generated = gradebook_assign,
+     .serialized = serial_gradebook_assign,
      .variant = searched_assign,
      .statements = assign_by_hand,
      .procedure = "assign($1, $2, $3, $4)",
@@ -202,7 +236,9 @@ static const Operation operations[] = {
     {.name = "Drop",
      .weight = 2,
      .choose = choose_student,
+     .choose_hot = choose_hot_student,
      .generated = gradebook_drop,
+     .serialized = serial_gradebook_drop,
      .variant = searched_drop,
      .statements = drop_by_hand,
      .procedure = "drop($1, $2)",
@@ -280,4 +316,18 @@ const Workload cascade_workload = {
                 .against = 1 << 1 | 1 << 2,
                 .target = TARGET_CASCADE,
                 .of_times = true}},
+};
+
+const Workload hot_gradebook_workload = {
+    .name = "hot-gradebook",
+    .title = "The gradebook, with 8 clients on 10 courses",
+    .library = &gradebook_api,
+    .variant = &serial_gradebook_api,
+    .data = "gradebook",
+    .procedures = "gradebook",
+    .size = 2500,
+    .units_per_100 = 50,
+    .state = state,
+    .operations = operations,
+    CONTENDED,
 };

@@ -5,9 +5,11 @@
  * locks. */
 #include "../workload.h"
 
+#include "serial_smallbank.h"
 #include "smallbank.h"
 
 DEFINE_LIBRARY(smallbank);
+DEFINE_LIBRARY(serial_smallbank);
 
 #define SAVINGS_ID "(SELECT savings FROM customer WHERE id = $1)"
 #define CHECKING_ID "(SELECT checking FROM customer WHERE id = $1)"
@@ -47,32 +49,60 @@ static void choose_check(int64_t serial, int64_t size, int64_t *arguments)
     arguments[1] = is_to_be_refused(serial) ? G_MAXINT32 : 1 + scatter(serial, 3, 150);
 }
 
+/* The hot customers only gain from an Amalgamate, so the order of the calls does not matter. */
+static void choose_hot_pair(int64_t serial, int64_t size, int64_t *arguments)
+{
+    arguments[0] = customer_of(serial, size - HOT_KEYS) + HOT_KEYS;
+    arguments[1] = scatter(serial, 4, HOT_KEYS) + 1;
+}
+
+static void choose_hot_deposit(int64_t serial, int64_t size, int64_t *arguments)
+{
+    choose_deposit(serial, size, arguments);
+    arguments[0] = scatter(serial, 4, HOT_KEYS) + 1;
+}
+
+static void choose_hot_saving(int64_t serial, int64_t size, int64_t *arguments)
+{
+    choose_saving(serial, size, arguments);
+    arguments[0] = scatter(serial / 2, 4, HOT_KEYS) + 1;
+}
+
+static void choose_hot_check(int64_t serial, int64_t size, int64_t *arguments)
+{
+    choose_check(serial, size, arguments);
+    arguments[0] = scatter(serial, 4, HOT_KEYS) + 1;
+}
+
 /* ---- Generated ---- */
 
-static alchemy_status amalgamate(void *db, const int64_t *arguments, uint64_t *digest)
-{
-    *digest = 0;
-    return smallbank_Amalgamate(db, (smallbank_Customer){arguments[0]},
-                                (smallbank_Customer){arguments[1]});
-}
+#define DEFINE_WRITES(api)                                                                         \
+    static alchemy_status api##_amalgamate(void *db, const int64_t *arguments, uint64_t *digest)   \
+    {                                                                                              \
+        *digest = 0;                                                                               \
+        return api##_Amalgamate(db, (api##_Customer){arguments[0]},                                \
+                                (api##_Customer){arguments[1]});                                   \
+    }                                                                                              \
+    static alchemy_status api##_deposit_checking(void *db, const int64_t *arguments,               \
+                                                 uint64_t *digest)                                 \
+    {                                                                                              \
+        *digest = 0;                                                                               \
+        return api##_DepositChecking(db, (api##_Customer){arguments[0]}, arguments[1]);            \
+    }                                                                                              \
+    static alchemy_status api##_transact_savings(void *db, const int64_t *arguments,               \
+                                                 uint64_t *digest)                                 \
+    {                                                                                              \
+        *digest = 0;                                                                               \
+        return api##_TransactSavings(db, (api##_Customer){arguments[0]}, arguments[1]);            \
+    }                                                                                              \
+    static alchemy_status api##_write_check(void *db, const int64_t *arguments, uint64_t *digest)  \
+    {                                                                                              \
+        *digest = 0;                                                                               \
+        return api##_WriteCheck(db, (api##_Customer){arguments[0]}, arguments[1]);                 \
+    }
 
-static alchemy_status deposit_checking(void *db, const int64_t *arguments, uint64_t *digest)
-{
-    *digest = 0;
-    return smallbank_DepositChecking(db, (smallbank_Customer){arguments[0]}, arguments[1]);
-}
-
-static alchemy_status transact_savings(void *db, const int64_t *arguments, uint64_t *digest)
-{
-    *digest = 0;
-    return smallbank_TransactSavings(db, (smallbank_Customer){arguments[0]}, arguments[1]);
-}
-
-static alchemy_status write_check(void *db, const int64_t *arguments, uint64_t *digest)
-{
-    *digest = 0;
-    return smallbank_WriteCheck(db, (smallbank_Customer){arguments[0]}, arguments[1]);
-}
+DEFINE_WRITES(smallbank)
+DEFINE_WRITES(serial_smallbank)
 
 static alchemy_status balance(void *db, const int64_t *arguments, uint64_t *digest)
 {
@@ -160,31 +190,39 @@ static bool balance_by_hand(Link *link, const int64_t *arguments, uint64_t *dige
     return link->count;
 }
 
-/* ---- The workload ---- */
+/* ---- The workloads ---- */
 
 static const Operation operations[] = {
     {.name = "Amalgamate",
      .weight = 1,
      .choose = choose_pair,
-     .generated = amalgamate,
+     .choose_hot = choose_hot_pair,
+     .generated = smallbank_amalgamate,
+     .serialized = serial_smallbank_amalgamate,
      .statements = amalgamate_by_hand,
      .procedure = "amalgamate($1, $2)"},
     {.name = "DepositChecking",
      .weight = 1,
      .choose = choose_deposit,
-     .generated = deposit_checking,
+     .choose_hot = choose_hot_deposit,
+     .generated = smallbank_deposit_checking,
+     .serialized = serial_smallbank_deposit_checking,
      .statements = deposit_checking_by_hand,
      .procedure = "deposit_checking($1, $2)"},
     {.name = "TransactSavings",
      .weight = 2,
      .choose = choose_saving,
-     .generated = transact_savings,
+     .choose_hot = choose_hot_saving,
+     .generated = smallbank_transact_savings,
+     .serialized = serial_smallbank_transact_savings,
      .statements = transact_savings_by_hand,
      .procedure = "transact_savings($1, $2)"},
     {.name = "WriteCheck",
      .weight = 1,
      .choose = choose_check,
-     .generated = write_check,
+     .choose_hot = choose_hot_check,
+     .generated = smallbank_write_check,
+     .serialized = serial_smallbank_write_check,
      .statements = write_check_by_hand,
      .procedure = "write_check($1, $2)"},
     {.name = "Balance",
@@ -212,4 +250,18 @@ const Workload smallbank_workload = {
     .operations = operations,
     .sides = {USUAL_SIDES},
     .ratios = {USUAL_RATIOS},
+};
+
+const Workload hot_smallbank_workload = {
+    .name = "hot-smallbank",
+    .title = "SmallBank, with 8 clients on 10 customers",
+    .library = &smallbank_api,
+    .variant = &serial_smallbank_api,
+    .data = "smallbank",
+    .procedures = "smallbank",
+    .size = 50000,
+    .units_per_100 = 4,
+    .state = state,
+    .operations = operations,
+    CONTENDED,
 };

@@ -5,12 +5,14 @@
  * to save, gets a loop. */
 #include "../workload.h"
 
+#include "serial_tpcc.h"
 #include "tpcc.h"
 
 #include <stdio.h>
 #include <string.h>
 
 DEFINE_LIBRARY(tpcc);
+DEFINE_LIBRARY(serial_tpcc);
 
 enum {
     WAREHOUSES = 2,
@@ -45,6 +47,14 @@ static void choose_order(int64_t serial, int64_t size, int64_t *arguments)
 static void choose_payment(int64_t serial, int64_t size, int64_t *arguments)
 {
     choose_customer(serial, size, arguments);
+    arguments[2] = scatter(serial, 1, 5000) + 1;
+}
+
+/* In hot-tpcc.sql each warehouse has 10 districts. */
+static void choose_hot_payment(int64_t serial, int64_t size, int64_t *arguments)
+{
+    arguments[0] = scatter(serial, 0, (int64_t)HOT_KEYS * 10) + 1;
+    arguments[1] = scatter(serial, 2, size) + 1;
     arguments[2] = scatter(serial, 1, 5000) + 1;
 }
 
@@ -86,6 +96,13 @@ static alchemy_status payment(void *db, const int64_t *arguments, uint64_t *dige
     *digest = 0;
     return tpcc_payment(db, (tpcc_District){arguments[0]}, (tpcc_Customer){arguments[1]},
                         arguments[2]);
+}
+
+static alchemy_status pay_serially(void *db, const int64_t *arguments, uint64_t *digest)
+{
+    *digest = 0;
+    return serial_tpcc_payment(db, (serial_tpcc_District){arguments[0]},
+                               (serial_tpcc_Customer){arguments[1]}, arguments[2]);
 }
 
 static alchemy_status delivery(void *db, const int64_t *arguments, uint64_t *digest)
@@ -331,7 +348,7 @@ static bool stock_level_by_hand(Link *link, const int64_t *arguments, uint64_t *
     return true;
 }
 
-/* ---- The workload ---- */
+/* ---- The workloads ---- */
 
 static const Operation operations[] = {
     {.name = "new_order",
@@ -345,7 +362,9 @@ static const Operation operations[] = {
     {.name = "payment",
      .weight = 10,
      .choose = choose_payment,
+     .choose_hot = choose_hot_payment,
      .generated = payment,
+     .serialized = pay_serially,
      .statements = payment_by_hand,
      .procedure = "payment($1, $2, $3)"},
     {.name = "delivery",
@@ -394,4 +413,20 @@ const Workload tpcc_workload = {
     .operations = operations,
     .sides = {USUAL_SIDES},
     .ratios = {USUAL_RATIOS},
+};
+
+/* With new_order or delivery, the end state would depend on the order of the calls. */
+const Workload hot_tpcc_workload = {
+    .name = "hot-tpcc",
+    .title = "TPC-C, with 8 clients on 10 warehouses",
+    .library = &tpcc_api,
+    .variant = &serial_tpcc_api,
+    .data = "hot-tpcc",
+    .procedures = "tpcc",
+    .size = 10000,
+    .units_per_100 = 5,
+    .rounds = 51,
+    .state = state,
+    .operations = operations,
+    CONTENDED,
 };
