@@ -202,8 +202,9 @@ static void each_waits_for_a_block(Fixture *fixture)
                  {{"cancel", {1}}, {"DeleteCard", {1}}, ALCHEMY_INVALID},
                  {{"share", {2, 1}}, {"DeleteCard", {2}}, ALCHEMY_INVALID},
                  {{"spend", {1, 1}}, {"DeleteHolder", {1}}, ALCHEMY_INVALID},
-                 {{"buy", {1}}, {"DeleteWallet", {1}}, ALCHEMY_INVALID}};
+                 {{"buy", {2}}, {"DeleteWallet", {2}}, ALCHEMY_INVALID}};
     alchemy_db *db = fill_wallet(open_library(fixture, &wallet_library));
+    assert_ok(db, CALL(db, "CreateWallet", "blue", "5"));
     alchemy_db *block = open_library(fixture, &wallet_library);
     Native *native = native_open(fixture);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
@@ -219,6 +220,7 @@ static void each_waits_for_a_block(Fixture *fixture)
         assert_status(db, waiter.status, cases[i].expected);
     }
     assert_int_equal(alchemy_get_counter(db, ALCHEMY_RETRIES), 0);
+    assert_tuples(fixture, db, "cash", "red->5");
     assert_tuples(fixture, db, "Card", "Card$3");
 }
 
