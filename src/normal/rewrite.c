@@ -179,3 +179,9 @@ void formula_visit(const Formula *formula, Polarity polarity, MemberVisitor visi
     if (formula->body)
         formula_visit(formula->body, polarity, visit, data);
 }
+
+void note_stored(const Formula *member, Polarity polarity, void *found)
+{
+    (void)polarity;
+    *(bool *)found |= member->part->relation->kind != RELATION_LOCAL;
+}

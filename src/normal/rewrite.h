@@ -55,5 +55,7 @@ Polarity polarity_of_arithmetic(const Term *term, int operand, Polarity polarity
 typedef void (*MemberVisitor)(const Formula *member, Polarity polarity, void *data);
 void formula_visit(const Formula *formula, Polarity polarity, MemberVisitor visit, void *data);
 void term_visit(const Term *term, Polarity polarity, MemberVisitor visit, void *data);
+/* A MemberVisitor: sets the bool at `found` for any relation that is not local. */
+void note_stored(const Formula *member, Polarity polarity, void *found);
 
 #endif

@@ -37,6 +37,11 @@ bool subquery_sees_changes(const Builder *b, const Table *changed, const char *s
     return b->dialect == DIALECT_SQLITE && is_in_subquery(b, changed, sql);
 }
 
+const char *kept_apart(const Builder *b, const char *source, const char *alias)
+{
+    return pool_printf(b->pool, "(SELECT * FROM %s %s LIMIT 9223372036854775807)", source, alias);
+}
+
 const char *read_ahead(Builder *b, const Table *changed, const Sig *sort, const char *sql)
 {
     if (!subquery_is_refused(b, changed, sql))

@@ -99,6 +99,8 @@ void check_input(Builder *b, const Input *input);
 bool subquery_is_refused(const Builder *b, const Table *changed, const char *sql);
 /* Whether, in an UPDATE of the table that has no FROM, it would see the new values of some rows. */
 bool subquery_sees_changes(const Builder *b, const Table *changed, const char *sql);
+/* For MySQL: a derived table that LIMIT keeps apart from the table that changes. */
+const char *kept_apart(const Builder *b, const char *source, const char *alias);
 /* The expression, or if it is refused a variable with its value. A condition has no `sort`. */
 const char *read_ahead(Builder *b, const Table *changed, const Sig *sort, const char *sql);
 /* A DO_WRITE that may use those variables. */

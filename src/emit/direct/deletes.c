@@ -61,12 +61,6 @@ static void delete_pattern(Builder *b, const DirectStep *step, const Rows *rows)
     b->out = outer;
 }
 
-/* For MySQL. LIMIT keeps the SELECT apart from the table that changes. */
-static const char *doomed_sql(const Builder *b, const char *source)
-{
-    return pool_printf(b->pool, "(SELECT * FROM %s doomed LIMIT 9223372036854775807)", source);
-}
-
 static void delete_selected(Builder *b, const DirectStep *step)
 {
     Pool *pool = b->pool;
@@ -86,7 +80,7 @@ static void delete_selected(Builder *b, const DirectStep *step)
     else if (b->dialect == DIALECT_MYSQL)
         sql = pool_printf(pool,
                           "DELETE " TARGET "\nFROM %s source\nSTRAIGHT_JOIN %s " TARGET " ON %s",
-                          doomed_sql(b, source), table, on);
+                          kept_apart(b, source, "doomed"), table, on);
     else
         sql = pool_printf(pool, "DELETE FROM %s AS " TARGET "\nWHERE (%s) IN %s", table,
                           join_strings(pool, columns, ", "), source);
@@ -128,7 +122,7 @@ static void untie_atoms(Builder *b, const DirectStep *step)
         return;
     direct_step_visit(step, note_reference_read, &own);
     Formula *formula = rows_formula(b, step->rows, 1, variables);
-    const char *doomed = doomed_sql(b, subquery(b, select_of(b, variables, formula)));
+    const char *doomed = kept_apart(b, subquery(b, select_of(b, variables, formula)), "doomed");
     const char *rows =
         pool_printf(pool, "%s source\nSTRAIGHT_JOIN %s " TARGET " ON %s = source.c1", doomed,
                     quoted_name(b, table->name), target_column(b, table->id));

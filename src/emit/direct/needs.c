@@ -54,12 +54,6 @@ static void note_any(const Formula *member, Polarity polarity, void *found)
     *(bool *)found = true;
 }
 
-static void note_stored(const Formula *member, Polarity polarity, void *found)
-{
-    (void)polarity;
-    *(bool *)found |= member->part->relation->kind != RELATION_LOCAL;
-}
-
 bool reads_stored_table(const DirectStep *step)
 {
     bool reads = false;

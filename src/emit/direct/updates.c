@@ -256,9 +256,8 @@ static void update_set(Builder *b, const DirectStep *step)
     const char *source = subquery(b, select_of(b, variables, formula));
     if (isolation->level == LEVEL_READ_COMMITTED && !isolation->alone && reads_own_rows(b, step))
         lock_rows(b, table, source);
-    /* LIMIT keeps the SELECT apart from the table that changes. */
     if (subquery_is_refused(b, table, source))
-        source = pool_printf(pool, "(SELECT * FROM %s wanted LIMIT 9223372036854775807)", source);
+        source = kept_apart(b, source, "wanted");
 
     const char *name = quoted_name(b, table->name), *id = target_column(b, table->id);
     const char *set = assignment(b, column_of(b, step), clears ? "NULL" : "source.c2");

@@ -114,12 +114,6 @@ Formula *with_fields_read(Sketch *s, Formula *formula)
     return formula;
 }
 
-static void note_stored(const Formula *member, Polarity polarity, void *data)
-{
-    (void)polarity;
-    ((Reading *)data)->stored |= member->part->relation->kind != RELATION_LOCAL;
-}
-
 bool needs_only_fields(Sketch *s, Formula *formula)
 {
     List *lists[] = {s->direct->steps, s->direct->scalars, s->facts};
@@ -127,7 +121,7 @@ bool needs_only_fields(Sketch *s, Formula *formula)
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
         counts[i] = list_count(lists[i]);
     Reading reading = {.sketch = s};
-    formula_visit(with_fields_read(s, formula), POLARITY_BOTH, note_stored, &reading);
+    formula_visit(with_fields_read(s, formula), POLARITY_BOTH, note_stored, &reading.stored);
     for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
         g_ptr_array_set_size(lists[i], counts[i]);
     return !reading.stored;
@@ -138,7 +132,7 @@ static Term *values_in_term(Rewriter *rewriter, Term *term)
     Reading *reading = (Reading *)rewriter;
     reading->stored = false;
     if (term->body && is_known(reading->sketch, &term->summary))
-        term_visit(term, POLARITY_BOTH, note_stored, reading);
+        term_visit(term, POLARITY_BOTH, note_stored, &reading->stored);
     if (!reading->stored)
         return rewrite_operands(rewriter, term);
     const char *name = term->kind == TERM_SUM   ? "total"

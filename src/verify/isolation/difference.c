@@ -87,27 +87,22 @@ typedef struct {
     bool stored; /* one of them reads more than the arguments */
 } Census;
 
-static void note_stored(const Formula *member, Polarity polarity, void *census)
-{
-    (void)polarity;
-    ((Census *)census)->stored |= member->part->relation->kind != RELATION_LOCAL;
-}
-
 static Term *count_term(Rewriter *rewriter, Term *term)
 {
     Census *census = (Census *)rewriter;
     census->extreme |= term->kind == TERM_MIN || term->kind == TERM_MAX;
     census->other |= term->kind == TERM_SUM;
     if (term->kind == TERM_MIN || term->kind == TERM_MAX || term->kind == TERM_SUM)
-        term_visit(term, POLARITY_BOTH, note_stored, census);
+        term_visit(term, POLARITY_BOTH, note_stored, &census->stored);
     return rewrite_operands(rewriter, term);
 }
 
 static Formula *count_formula(Rewriter *rewriter, Formula *formula)
 {
-    ((Census *)rewriter)->other |= formula->kind == FORMULA_REACH;
+    Census *census = (Census *)rewriter;
+    census->other |= formula->kind == FORMULA_REACH;
     if (formula->kind == FORMULA_REACH)
-        formula_visit(formula, POLARITY_BOTH, note_stored, rewriter);
+        formula_visit(formula, POLARITY_BOTH, note_stored, &census->stored);
     return rewrite_children(rewriter, formula);
 }
 

@@ -55,12 +55,6 @@ List *sorts_at_risk(const Plan *plan, const Action *action)
     return sorts;
 }
 
-static void note_stored(const Formula *member, Polarity polarity, void *found)
-{
-    (void)polarity;
-    *(bool *)found |= member->part->relation->kind != RELATION_LOCAL;
-}
-
 /* A name in the step's clause must not be a parameter there, and something else in the
  * operation's, or the other way round. */
 static bool is_repeated(const Guard *guard, const TicketStep *step)
