@@ -11,12 +11,15 @@ static void add_once(json_t *report, json_t *item)
     json_array_append(report, own);
 }
 
-static const char *cause_of(Pool *pool, const DirectStep *step)
+static const char *cause_of(const Layout *layout, const DirectStep *step)
 {
+    Pool *pool = layout->model->pool;
     if (!step || step->clause)
         return step ? step->clause->title : "the answer";
     if (step_is_read(step))
         return pool_printf(pool, "the value `%s`", step->variable->name);
+    if (step_sets_derived(step))
+        return layout_place(layout, step->part)->columns[1]->derived->title;
     return step->part ? pool_printf(pool, "the change to %s", step->part->relation->name)
                       : "the new atoms";
 }
@@ -36,8 +39,8 @@ json_t *growth_report(const Plan *plan, const Layout *layout)
         const List *paths = direct ? access_paths(each->direct, layout) : NULL;
         EACH(AccessPath, path, paths)
             if (path->growth)
-                add_once(own, growth_json(each->action, cause_of(layout->model->pool, path->step),
-                                          path->growth));
+                add_once(own,
+                         growth_json(each->action, cause_of(layout, path->step), path->growth));
         EACH(WideRead, read, direct ? NULL : each->wide_reads)
             add_once(own, growth_json(each->action, read->clause ? read->clause->title : "its body",
                                       read->text));
@@ -65,9 +68,8 @@ json_t *indexes_report(const Direct *direct, const Layout *layout)
         json_t *columns = json_array();
         EACH(Column, column, path->index)
             json_array_append_new(columns, json_text(column->name));
-        add_once(report, json_pack("{so so so}", "cause",
-                                   json_text(cause_of(layout->model->pool, path->step)), "table",
-                                   json_text(path->table->name), "index", columns));
+        add_once(report, json_pack("{so so so}", "cause", json_text(cause_of(layout, path->step)),
+                                   "table", json_text(path->table->name), "index", columns));
     }
     return report;
 }

@@ -327,6 +327,13 @@ static void write_versions(const Describer *describer, const Sections *sections)
     write_close(describer->writer, ",");
 }
 
+static void add_part_number(Pool *pool, List *numbers, const Part *part)
+{
+    const char *number = pool_printf(pool, "%d", part->index);
+    if (!g_ptr_array_find_with_equal_func(numbers, number, g_str_equal, NULL))
+        list_add(numbers, number);
+}
+
 static void write_keyed_tables(const Describer *describer)
 {
     Pool *pool = describer->pool;
@@ -338,8 +345,11 @@ static void write_keyed_tables(const Describer *describer)
             EACH(FactKey, key, place->kind == STORED_AS_COLUMN ? table->keys : NULL)
                 read = read || key_reads(key, place->columns[1]);
             if (read && place->table == table)
-                list_add(parts, pool_printf(pool, "%d", place->part->index));
+                add_part_number(pool, parts, place->part);
         }
+        EACH(FactKey, key, table->keys)
+            EACH(DerivedSource, source, key->mark ? key->mark->sources : NULL)
+                add_part_number(pool, parts, source->part);
         if (table->keyed)
             list_add(entries,
                      pool_printf(pool, "{\"%s\", \"%s\", %d, (const int[]){%s}}", table->name,

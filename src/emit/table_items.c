@@ -303,6 +303,10 @@ static void add_fact_key(const Schema *schema, const Table *table, const FactKey
         list_add(entries,
                  pool_printf(pool, "%s%s", name, column->digested ? means->long_text_prefix : ""));
     }
+    /* A query names the mark, and not the computed column. */
+    EACH(RowCondition, condition, computed ? key->conditions : NULL)
+        if (condition->column->derived)
+            list_add(entries, quoted(schema, condition->column->name));
     if (computed)
         list_add(entries, quoted(schema, key->column));
     list_add(entries, quoted(schema, table->keyed));
@@ -324,15 +328,15 @@ List *table_items(const Layout *layout, const Dialect *dialect, char quote, cons
     if (table->keyed)
         add_item(&schema, ITEM_HELPER_COLUMN, table->keyed,
                  pool_printf(pool, "%s DEFAULT 1", dialect->schema.flag_type), NULL);
-    EACH(FactKey, key, table->keys)
-        if (needs_computed_column(&schema, key))
-            add_computed_column(&schema, table, key);
     EACH(Column, column, table->derived)
         add_item(&schema, ITEM_HELPER_COLUMN, column->name,
                  pool_printf(pool, "%s%s", dialect->schema.integer,
                              column->not_null ? " NOT NULL DEFAULT 0" : ""),
                  NULL)
             ->derived = true;
+    EACH(FactKey, key, table->keys)
+        if (needs_computed_column(&schema, key))
+            add_computed_column(&schema, table, key);
     add_keys(&schema, table);
     add_checks(&schema, table);
     EACH(FactKey, key, table->keys)

@@ -102,6 +102,13 @@ static bool has_helper(const Altering *a, const TableItem *was)
     return has_text(a->old->helpers, was->name);
 }
 
+/* Such a key is made anew once its mark is right. */
+static bool awaits_mark(const Altering *a, const TableItem *item)
+{
+    const Derived *mark = item->fact_key ? item->fact_key->mark : NULL;
+    return mark && must_refresh(a->migration, mark);
+}
+
 static bool has_item(const Altering *a, const TableItem *item, const TableItem *was)
 {
     bool listed = has_text(a->old->keys, was->name);
@@ -119,7 +126,8 @@ static bool has_item(const Altering *a, const TableItem *item, const TableItem *
         return listed && (a->unchanged || has_text_of(a, a->old->checks, was->name)) &&
                (can_follow || (!renamed && g_str_equal(item->text, was->text)));
     case ITEM_FACT_KEY:
-        return has_text_of(a, a->old->unique, was->name) && (a->means->rename_index || !renamed);
+        return has_text_of(a, a->old->unique, was->name) && (a->means->rename_index || !renamed) &&
+               !awaits_mark(a, item);
     case ITEM_INDEX:
         return catalog_has(a->inventory, "index", was->name) &&
                (a->means->rename_index || !renamed);
@@ -314,7 +322,7 @@ static bool must_wait(const Altering *a, const TableItem *item, const TableItem 
     const Migration *migration = a->migration;
     const FormerTable *old = a->old;
     if (has_text(old->keys, item->name) || json_object_get(old->unique, item->name) ||
-        (item->computed && has_text(old->helpers, item->name)))
+        (item->computed && has_text(old->helpers, item->name)) || awaits_mark(a, item))
         return true;
     if (item->kind == ITEM_FOREIGN_KEY)
         return is_staged(migration, item->foreign_key->target) || migration->fresh ||
@@ -382,9 +390,10 @@ static void drop_rest(const Altering *a)
              has_text(a->migration->former->removals, drop_index(a, name))))
             add_step(a->pool, a->plan->drops, IMPACT_CATALOG, drop_index(a, name));
     }
-    List *columns = list_new(a->pool);
+    /* A computed column goes before the mark that it reads. */
+    List *columns = list_copy(a->pool, old->helpers);
     EACH(alchemy_value, row, a->inventory)
-        if (g_str_equal(row[0].text, "column") &&
+        if (g_str_equal(row[0].text, "column") && !has_text(columns, row[1].text) &&
             is_helper(a->pool, a->migration->former, old, row[1].text))
             list_add(columns, row[1].text);
     list_add_all(columns, old->columns);

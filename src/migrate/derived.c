@@ -44,8 +44,11 @@ const char *derived_fault(const Migration *migration, const json_t *version)
                : NULL;
 }
 
-static bool is_stale(const Migration *migration, const json_t *newest, const Derived *derived)
+bool must_refresh(const Migration *migration, const Derived *derived)
 {
+    const List *versions = migration->former->versions;
+    const json_t *newest =
+        list_count(versions) > 0 ? version_described(migration, list_at(versions, 0)) : NULL;
     const Layout *layout = migration->layout;
     bool stale = !is_kept_by(migration, newest, derived) ||
                  is_staged(migration, layout_place(layout, derived->part)->table);
@@ -55,13 +58,10 @@ static bool is_stale(const Migration *migration, const json_t *newest, const Der
     return stale;
 }
 
-void refresh_derived(const Migration *migration, List *steps)
+void refresh_derived(const Migration *migration, List *steps, bool marks)
 {
-    const List *versions = migration->former->versions;
-    const json_t *newest =
-        list_count(versions) > 0 ? version_described(migration, list_at(versions, 0)) : NULL;
     EACH(Derived, derived, migration->layout->derived)
-        if (is_stale(migration, newest, derived))
+        if ((derived->condition != NULL) == marks && must_refresh(migration, derived))
             add_step(migration->pool, steps, IMPACT_SCAN,
                      refresh_sql(migration->layout, migration->connection->kind, derived));
 }

@@ -194,8 +194,10 @@ const json_t *version_described(const Migration *migration, const char *digests)
 
 /* Why the programs of a version would spoil a derived column, or be misled by one; or NULL. */
 const char *derived_fault(const Migration *migration, const json_t *version);
-/* Adds the steps that fill those that are new, or whose sources the migration changes. */
-void refresh_derived(const Migration *migration, List *steps);
+/* Whether it is new, or the migration changes its sources. */
+bool must_refresh(const Migration *migration, const Derived *derived);
+/* Adds the steps that fill those: the marks, or else the others. */
+void refresh_derived(const Migration *migration, List *steps, bool marks);
 
 /* privileges.c */
 

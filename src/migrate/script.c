@@ -167,8 +167,9 @@ List *write_script(Migration *migration)
             make_table(&script, table);
     EACH(Table, table, layout->tables)
         (is_staged(migration, table) ? finish_table : settle_keys)(&script, table);
+    refresh_derived(migration, script.steps, true);
     list_add_all(script.steps, alterations->additions);
-    refresh_derived(migration, script.steps);
+    refresh_derived(migration, script.steps, false);
     restore_extras(&script);
     const List *own = bookkeeping_statements(layout, script.dialect);
     EACH(char, sql, own)

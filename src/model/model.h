@@ -325,6 +325,15 @@ static inline bool sig_within(const Sig *sig, const Sig *ancestor)
     return sig != NULL;
 }
 
+/* Whether each of its atoms is that of a `one sig`. */
+static inline bool sig_has_fixed_atoms(const Sig *sig)
+{
+    EACH(Sig, child, sig->children)
+        if (!sig_has_fixed_atoms(child))
+            return false;
+    return sig->singleton || sig->abstract;
+}
+
 static inline bool var_is_scalar(const Var *var)
 {
     return var->arity == 1 && var->multiplicity == MULTIPLICITY_ONE;

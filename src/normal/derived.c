@@ -14,15 +14,13 @@ static bool is_tuple(const Formula *formula)
     return formula->kind == FORMULA_MEMBER && !formula->negated;
 }
 
-static Derived *derived_new(const Model *model, const char *label, Sig *owner, Sig *sort,
-                            int number)
+static Derived *derived_new(const Model *model, const char *label, Sig *owner, Sig *sort)
 {
     Pool *pool = model->pool;
     int part_count = list_count(model->parts);
     Relation *relation = local_relation_new(
         pool, label, (Span){0}, 2, LIST_OF(pool, (&(Shape){2, {owner, sort}})), &part_count);
     relation->kind = RELATION_DERIVED;
-    relation->index = number;
     relation->owner = owner;
     relation->mutable = relation->functional = true;
     Derived *derived = POOL_NEW(pool, Derived);
@@ -47,12 +45,12 @@ Formula *derived_is_stale(Pool *pool, const Derived *derived)
 
 /* ---- Copies ---- */
 
-Derived *copy_new(const Model *model, Part *subset, Part *field, int number)
+Derived *copy_new(const Model *model, Part *subset, Part *field)
 {
     Pool *pool = model->pool;
     const Relation *relation = field->relation;
     Derived *copy = derived_new(model, relation->label, field->shape.columns[0]->sort,
-                                field->shape.columns[1]->sort, number);
+                                field->shape.columns[1]->sort);
     Term *terms[] = {term_variable(pool, copy->atom), term_variable(pool, copy->value)};
     copy->title =
         pool_printf(pool, "the copy of %s for %s", relation->name, subset->relation->name);
@@ -64,6 +62,56 @@ Derived *copy_new(const Model *model, Part *subset, Part *field, int number)
     add_source(pool, copy, (DerivedSource){subset, 0, copy->atom, always, true});
     add_source(pool, copy, (DerivedSource){field, 0, copy->atom, always, true});
     return copy;
+}
+
+/* ---- Marks ---- */
+
+/* Adds the parts in which the condition looks for the atom. */
+static void add_parts(List *parts, const Variable *atom, const Formula *condition)
+{
+    if (condition->kind == FORMULA_MEMBER && term_as_variable(condition->terms[0]) == atom)
+        list_add_new(parts, condition->part);
+    if (condition->body)
+        add_parts(parts, atom, condition->body);
+    EACH(Formula, item, condition->items)
+        add_parts(parts, atom, item);
+}
+
+/* Whether it holds of an atom that has no tuple. */
+static bool holds_of_bare_atom(const Formula *condition)
+{
+    bool any = false, all = true;
+    EACH(Formula, item, condition->items) {
+        bool holds = holds_of_bare_atom(item);
+        any |= holds;
+        all &= holds;
+    }
+    return condition->kind == FORMULA_AND ? all : any || condition->negated;
+}
+
+Derived *mark_new(const Model *model, const char *label, Variable *atom, Formula *condition)
+{
+    Pool *pool = model->pool;
+    Derived *mark = derived_new(model, label, atom->sort, model->integers);
+    Part *extent = list_at(atom->sort->extent->parts, 0);
+    Term *owner = term_variable(pool, atom);
+    Term *value = term_aggregate(pool, TERM_SUM, list_new(pool), condition,
+                                 term_number(pool, model->integers, 1));
+    mark->title = pool_printf(pool, "the mark of each %s with `%s`", atom->sort->name, label);
+    mark->atom = atom;
+    mark->condition = condition;
+    mark->definition = formula_and(
+        pool, formula_member(pool, extent, VIEW_BEFORE, &owner),
+        formula_equal(pool, term_variable(pool, mark->value), term_unchanged(pool, value)));
+    List *parts = list_new(pool);
+    add_parts(parts, atom, condition);
+    if (holds_of_bare_atom(condition))
+        list_add(parts, extent);
+    EACH(Part, part, parts)
+        add_source(
+            pool, mark,
+            (DerivedSource){part, 0, atom, formula_constant(pool, true), list_count(parts) == 1});
+    return mark;
 }
 
 /* ---- Recognising a tally ---- */
@@ -319,8 +367,7 @@ static void add_tally(Choice *choice, Formula *bound, Term *sum)
 
     const char *label = pool_printf(pool, "%s %s", subject_of(members, is_count(sum)),
                                     is_count(sum) ? "count" : "sum");
-    Derived *tally =
-        derived_new(choice->model, label, owner->sort, sum->sort, list_count(choice->tallies));
+    Derived *tally = derived_new(choice->model, label, owner->sort, sum->sort);
     Walk walk = walk_new(pool);
     walk.singleton = is_owned ? owner->sig : NULL;
     Term *atom = walk.replacement = term_variable(pool, tally->atom);

@@ -7,6 +7,10 @@
  * A *copy* repeats a field for the atoms of a subset signature, so that one index can hold both:
  *
  *     min[(Waiting & queue.q).due]                      j -> j.queue and j -> j.due, j in Waiting
+ *
+ * A *mark* is 1 or 0. It brings into an atom's row whether a unique index is to count that row:
+ *
+ *     all disj p, q: Waiting | p.at != q.at             p -> 1 if p in Waiting, else 0
  */
 #ifndef NORMAL_DERIVED_H
 #define NORMAL_DERIVED_H
@@ -38,13 +42,17 @@ typedef struct Derived {
 
     /* A copy */
     Part *subset, *field;
+
+    /* A mark */
+    Formula *condition; /* on `atom`, after a call; it reads that atom's own tuples alone */
 } Derived;
 
 /* Derived: the tallies that pay. */
 List *find_tallies(const Program *program);
 
-/* `number` is its place among all that are derived. */
-Derived *copy_new(const Model *model, Part *subset, Part *field, int number);
+/* The layout that stores one sets the Relation.index of its part. */
+Derived *copy_new(const Model *model, Part *subset, Part *field);
+Derived *mark_new(const Model *model, const char *label, Variable *atom, Formula *condition);
 
 /* The tally among `derived` that holds the term, in whichever state that is read; or NULL. */
 const Derived *tally_of(Pool *pool, const List *derived, Term *term, Term **owner);

@@ -72,14 +72,19 @@ bool alchemy_bulk_was_refused(const alchemy_db *db)
     return db->fault == FAULT_CONSTRAINT;
 }
 
-static alchemy_status write_or_park(alchemy_db *db, alchemy_bulk_work work, void *context,
-                                    bool *parked)
+static alchemy_status write_and_refresh(alchemy_db *db, alchemy_bulk_work work, void *context)
+{
+    TRY(work(db, context));
+    return alchemy_refresh_all(db);
+}
+
+alchemy_status alchemy_bulk_try(alchemy_db *db, alchemy_bulk_work work, void *context, bool *parked)
 {
     *parked = false;
     if (alchemy_keyed_table_count(db) == 0)
-        return work(db, context);
+        return write_and_refresh(db, work, context);
     TRY(alchemy_command(db, "SAVEPOINT alchemy_import"));
-    alchemy_status status = work(db, context);
+    alchemy_status status = write_and_refresh(db, work, context);
     if (status == ALCHEMY_OK || !alchemy_bulk_was_refused(db))
         return status;
     TRY(alchemy_command(db, "ROLLBACK TO SAVEPOINT alchemy_import"));
@@ -87,13 +92,7 @@ static alchemy_status write_or_park(alchemy_db *db, alchemy_bulk_work work, void
     db->message[0] = '\0';
     TRY(alchemy_park_all(db, true));
     *parked = true;
-    return work(db, context);
-}
-
-alchemy_status alchemy_bulk_try(alchemy_db *db, alchemy_bulk_work work, void *context, bool *parked)
-{
-    TRY(write_or_park(db, work, context, parked));
-    return alchemy_refresh_all(db);
+    return write_and_refresh(db, work, context);
 }
 
 /* ---- Reading ---- */

@@ -41,9 +41,9 @@ alchemy_status alchemy_bulk_update(alchemy_db *db, int sort, const char *column,
 alchemy_status alchemy_bulk_delete(alchemy_db *db, const char *table, const char *const *columns,
                                    size_t count, alchemy_bulk_source next, void *context);
 
-/* Runs `work`, which writes. If a key refuses that, undoes it, parks every stored row, sets
- * `*parked` and runs it again; it must then park the rows that it inserts. Then it brings the
- * derived columns up to date. */
+/* Runs `work`, which writes, and brings the derived columns up to date. If a key refuses that,
+ * undoes it, parks every stored row, sets `*parked` and runs it again; it must then park the rows
+ * that it inserts. */
 alchemy_status alchemy_bulk_try(alchemy_db *db, alchemy_bulk_work work, void *context,
                                 bool *parked);
 

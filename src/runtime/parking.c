@@ -1,6 +1,7 @@
 /* A table of tuples needs no parking in a call: its deletions all come before its insertions. */
 #include "runtime/parking.h"
 
+#include "runtime/refresh.h"
 #include "runtime/statement.h"
 
 #include <string.h>
@@ -27,7 +28,7 @@ static bool changes_key(const alchemy_keyed_table *keyed, const Edit *edit)
 }
 
 /* A change of one column in one row goes straight from a valid state to a valid state, and so does
- * the deletion of rows. */
+ * the deletion of rows. A mark is set by a later statement. */
 static bool may_collide(const alchemy_db *db, const alchemy_keyed_table *keyed,
                         const Outcome *outcome)
 {
@@ -36,6 +37,8 @@ static bool may_collide(const alchemy_db *db, const alchemy_keyed_table *keyed,
     for (const Edit *edit = outcome->edits; edit < outcome->edits + outcome->edit_count; edit++) {
         if (!changes_key(keyed, edit))
             continue;
+        if (alchemy_is_source(db, edit->part))
+            return true;
         first = first ? first : edit;
         several |= edit->part != first->part || edit->values[0].number != first->values[0].number;
         inserts |= edit->inserted || db->library->parts[edit->part].is_nullable;

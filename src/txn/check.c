@@ -226,6 +226,11 @@ static bool changes_what_is_read(const Txn *txn, const Entry *write, const Entry
     if (write->step->kind == DIRECT_COLLECT)
         return step_reads_part(reader->step, written);
     bool whole_rows = written->relation->kind == RELATION_EXTENT;
+    const Derived *mark =
+        step_is_write(reader->step) ? NULL : mark_set_by(txn->layout, write->step);
+    EACH(DerivedSource, source, mark ? mark->sources : NULL)
+        if (list_has(reader->parts, source->part))
+            return true;
     EACH(Part, part, reader->parts)
         if (part == written || (whole_rows && txn_table(txn, part) == txn_table(txn, written)))
             return true;

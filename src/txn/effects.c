@@ -102,6 +102,13 @@ bool is_row_update(const DirectStep *step)
     return step && (step->kind == DIRECT_SET || step->kind == DIRECT_CLEAR);
 }
 
+const Derived *mark_set_by(const Layout *layout, const DirectStep *step)
+{
+    const Derived *derived =
+        step_sets_derived(step) ? layout_place(layout, step->part)->columns[1]->derived : NULL;
+    return derived && derived->condition ? derived : NULL;
+}
+
 bool has_atom(const List *atoms, const Term *atom)
 {
     EACH(Term, other, atoms)

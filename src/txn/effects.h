@@ -38,6 +38,8 @@ bool holds_new_atom(const Rows *rows);
 bool is_certain_tuple(const DirectStep *write);
 /* An UPDATE of rows whose ids are scalars. */
 bool is_row_update(const DirectStep *step);
+/* The mark that the step sets, or NULL. A test of its sources may read it: see Formula.faster. */
+const Derived *mark_set_by(const Layout *layout, const DirectStep *step);
 /* Term: the different atoms whose rows such an UPDATE names. */
 List *updated_atoms(Pool *pool, const DirectStep *update);
 bool has_atom(const List *atoms, const Term *atom);

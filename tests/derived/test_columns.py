@@ -24,6 +24,24 @@ pred enter[j: Job] { Waiting' = Waiting + j }
 """
 ORDERED = QUEUE + "fun next_due: lone Int { min[Waiting.due] }\n"
 JOBS = 'CreateJob("a", due: 1)\nCreateJob("b", due: 2)\nCreateJob("c", due: 3)\nenter("b")\n'
+PASSES = """abstract sig State {}
+abstract sig Open extends State {}
+one sig Live extends Open {}
+one sig Paused extends State {}
+one sig Ended extends State {}
+sig Pass { var holder: one Int, var state: one State }
+var sig Printed in Pass {}
+pred set_state[x: Pass, s: State] { x.state' = s }
+pred print[x: Pass] { Printed' = Printed + x }
+"""
+ONE_OPEN = PASSES + "fact OneOpen { always all n: Int | lone holder.n & state.Open }\n"
+ONE_PRINTED = PASSES + "fact OnePrinted { always all n: Int | lone holder.n & Printed }\n"
+HELD = """CreatePass("a", holder: 1, state: "Live")
+CreatePass("b", holder: 1, state: "Paused")
+CreatePass("c", holder: 2, state: "Live")
+print("b")
+print("c")
+"""
 COUNT = "SELECT alchemy_guests_count FROM event"
 
 
@@ -74,6 +92,48 @@ class Columns(unittest.TestCase):
         plain = EVENTS.replace("guests", "visitors")
         self.assertTrue(database.report("migrate", plain)["changed"])
         self.assert_as_new(database, plain)
+
+    def check_a_mark_comes_changes_and_goes(self, kind):
+        database = Database(kind)
+        database.run(PASSES, HELD)
+        for spec, mark, marked in ((ONE_OPEN, "state_open", ["a", "c"]),
+                                   (ONE_PRINTED, "in_printed", ["b", "c"])):
+            self.assertTrue(database.report("migrate", spec).get("changed"))
+            self.assertEqual(database.sql(f"SELECT name FROM pass WHERE alchemy_{mark} = 1 "
+                                          "ORDER BY name"), marked)
+            self.assertTrue(database.refuses("UPDATE pass SET holder = 1"))
+            self.assert_as_new(database, spec)
+        self.assertTrue(database.report("migrate", PASSES)["changed"])
+        self.assert_as_new(database, PASSES)
+
+    def check_a_mark_counts_more_rows(self, kind):
+        """Its name and its index are as they were."""
+        wider = ONE_OPEN.replace("Paused extends State", "Paused extends Open")
+        database = Database(kind)
+        database.run(ONE_OPEN, HELD)
+        before = database.schema()
+        violation, = database.report("migrate", wider)["violations"]
+        self.assertEqual(violation["constraint"], "OneOpen")
+        self.assertEqual(database.schema(), before)
+        database.run(ONE_OPEN, 'set_state("a", "Ended")')
+        self.assertTrue(database.report("migrate", wider)["changed"])
+        self.assertTrue(database.refuses("UPDATE pass SET holder = 1"))
+        self.assert_as_new(database, wider)
+
+    def check_an_import_moves_a_mark(self, kind):
+        database = Database(kind)
+        database.run(ONE_OPEN, HELD)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "Pass.csv")
+            path.write_text("name,holder,state\nd,2,Live\n", encoding="utf-8")
+            self.assertIn("fact OneOpen is broken",
+                          database.call("import", ONE_OPEN, str(path)).stderr)
+            for first, second in ("Ended", "Live"), ("Live", "Ended"):
+                path.write_text(f"name,holder,state\na,1,{first}\nb,1,{second}\n", encoding="utf-8")
+                self.assertEqual(database.report("import", ONE_OPEN, "--overwrite",
+                                                 str(path))["exit"], 0)
+                self.assertTrue(database.refuses("UPDATE pass SET holder = 1"))
+        self.assert_as_new(database, ONE_OPEN)
 
     def check_a_copy_comes_and_goes(self, kind):
         """With the operations alone, so `run` can do it as well as `migrate`."""

@@ -1,6 +1,6 @@
 """On random applications, the plans that keep derived columns answer as the search does, which
 reads none. The columns stay right through savepoints, an import and calls that race. SEEDS says how
-many are tried."""
+many are tried, from FIRST on."""
 
 import json
 import os
@@ -13,9 +13,10 @@ from pathlib import Path
 from random import Random
 
 import applications
+import marked
 from databases import ALCHEMY, KINDS, Database, spec_file
 
-SEEDS = int(os.environ.get("SEEDS", "6"))
+SEEDS, FIRST = int(os.environ.get("SEEDS", "6")), int(os.environ.get("FIRST", "0"))
 
 
 def outcomes(database, app, lines):
@@ -36,13 +37,11 @@ class Properties(unittest.TestCase):
         self.assertEqual(database.report("audit", app.text)["violations"], [])
         self.statuses.update(status for status, _ in found[:len(lines)])
 
-    def try_seed(self, seed):
-        app, rng, kind = applications.application(seed), Random(seed), KINDS[seed // 2 % 3]
+    def try_application(self, app, rng, kind, column):
         database, reference = Database(kind), Database("sqlite", ["--plan", "search"])
         self.compare(database, reference, app,
                      applications.first_atoms(rng, app) + applications.calls(rng, app, 6))
-        self.derived += bool(re.search(r"alchemy_(\w+_(count|sum)|limit|seats|size|credit|cost)\b",
-                                       " ".join(database.schema())))
+        self.derived += bool(re.search(rf"alchemy_({column})\b", " ".join(database.schema())))
         copy = Database(kind)
         with tempfile.TemporaryDirectory() as folder:
             self.assertEqual(database.call("export", app.text, "-o", folder).returncode, 0)
@@ -55,12 +54,19 @@ class Properties(unittest.TestCase):
                                   capture_output=True, encoding="utf-8", check=False)
             self.assertEqual(race.returncode, 0, race.stdout + race.stderr)
 
-    def test_random_applications(self):
+    def try_seeds(self, application, column):
         self.statuses, self.derived = Counter(), 0
-        for seed in range(SEEDS):
-            with self.subTest(seed=seed, spec=applications.application(seed).text):
-                self.try_seed(seed)
+        for seed in range(FIRST, FIRST + SEEDS):
+            app = application(seed)
+            with self.subTest(seed=seed, spec=app.text):
+                self.try_application(app, Random(seed), KINDS[seed // 2 % 3], column)
         print(f"{self.derived} of {SEEDS} specs had a derived column: {dict(self.statuses)}")
         self.assertGreaterEqual(self.derived, SEEDS / 2)
         self.assertGreater(self.statuses["ok"], self.statuses.total() / 2)
         self.assertGreater(self.statuses["impossible"], 0)
+
+    def test_tallies_and_copies(self):
+        self.try_seeds(applications.application, r"\w+_(count|sum)|limit|seats|size|credit|cost")
+
+    def test_marks(self):
+        self.try_seeds(marked.application, r"(in|not_in|state)_\w+")

@@ -13,7 +13,12 @@ from databases import ALCHEMY, EVERYTHING, KINDS, Database, output_of, spec_file
 SIGS = """
 sig Org { var members: set User, var slot: Int -> set User }
 sig User { var email: one String, var nick: lone String, org: one Org, var n: one Int,
-           var gone: lone Int }
+           var gone: lone Int, var state: one State, var wish: lone State }
+abstract sig State {}
+abstract sig Open extends State {}
+one sig Live, Paused extends Open {}
+one sig Ended, Lost extends State {}
+var sig Listed, Hidden in User {}
 sig Admin extends User { var code: one Int }
 """
 
@@ -35,6 +40,18 @@ SPELLINGS = {
     "all disj a, b: Admin | a.n != b.n": "n if",
     "all disj a, b: User | no a.gone + b.gone implies a.email != b.email": "email if",
     "all o: Org | lone u: org.o | u.n = 1": "org if",
+    "all disj a, b: Listed | a.email != b.email": "email if",
+    "all a: Listed - Hidden | no b: Listed - Hidden - a | b.n = a.n": "n if",
+    "all o: Org | lone org.o & (Listed + Hidden)": "org if",
+    "all o: Org | lone org.o - Hidden": "org if",
+    "all o: Org | lone org.o & state.Live": "org if",
+    "all o: Org | lone org.o - state.(Ended + Lost)": "org if",
+    "all o: Org | #{ u: org.o | u.state in Open } <= 1": "org if +",
+    "all o: Org, s: State - Ended | lone org.o & state.s": "org, state if",
+    "all disj a, b: User | a.state + b.state in Live + Paused implies a.n != b.n": "n if",
+    "no disj a, b: User | a.n = b.n and a.wish not in Ended and b.wish not in Ended": "n if",
+    "all a: Listed, b: User - Listed | a.n != b.n": None,
+    "all o: Org | #(org.o & state.Live) <= 2": None,
     "all u: User | lone members.u": "user",
     "all disj a, b: Org | no a.members & b.members": "user",
     "all o: Org, u: User | lone o.slot.u": "org, user",

@@ -150,8 +150,8 @@ static void create_from_row(Builder *b, const DirectStep *step, const List *colu
     add_to_set(b, list_at(step->atoms->relation->parts, 0), tuple);
 }
 
-/* Not every database tells the ids of several new rows. So if a later write needs them, the atoms
- * are made one by one. */
+/* Not every database tells the ids of several new rows. So if a later statement needs them, the
+ * atoms are made one by one. */
 static void create_in_turn(Builder *b, const DirectStep *step, const List *columns, List *values)
 {
     Pool *pool = b->pool;
@@ -196,23 +196,25 @@ void add_create(Builder *b, const TxnStatement *statement)
         list_add(columns, table->tag);
         list_add(values, sql_string(pool, atoms->sig->name));
     }
+    bool parked = may_meet_old_rows(b->txn, statement);
+    if (parked) {
+        list_add(columns, POOL_COPY(pool, &(Column){.name = table->keyed}));
+        list_add(values, sql_null(pool));
+    }
     EACH(ColumnValue, column, step->columns)
         list_add(columns, layout_place(b->layout, column->part)->columns[1]);
 
-    if (step->keeps_ids) {
+    if (step->keeps_ids || (parked && !atoms->scalar)) {
         create_in_turn(b, step, columns, values);
+        if (parked)
+            note_all_parked(b, table, list_at(atoms->relation->parts, 0));
         return;
     }
     Instruction *create;
-    bool parked = atoms->scalar && needs_parking(b->txn, table);
     if (rows_are_scalar(first_rows(step))) {
         open_if_formula(b, first_rows(step)->formula);
         EACH(ColumnValue, column, step->columns)
             list_add(values, scalar_column(b, column));
-        if (parked) {
-            list_add(columns, POOL_COPY(pool, &(Column){.name = table->keyed}));
-            list_add(values, sql_null(pool));
-        }
         create = add_row_insertion(b, statement, table, columns, values);
     } else {
         create = add_instruction(b, DO_CREATE,

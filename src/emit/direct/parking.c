@@ -5,14 +5,36 @@ typedef struct {
     Sql *condition; /* on the id of TARGET */
 } ParkedRows;
 
-static bool updates_key(const Txn *txn, const TxnStatement *statement, const Table *table)
+/* Whether the step only takes rows out of a key, by their mark. */
+static bool only_unmarks(const Txn *txn, const DirectStep *step)
 {
+    EACH(Rows, rows, step->rows)
+        if (!mark_set_by(txn->layout, step) || rows->terms[1]->kind != TERM_NUMBER ||
+            rows->terms[1]->number != 0)
+            return false;
+    return true;
+}
+
+typedef enum {
+    KEYS_UNTOUCHED,
+    KEYS_LEFT,
+    KEYS_ENTERED /* and perhaps left too */
+} KeyEffect;
+
+static KeyEffect effect_of_update(const Txn *txn, const TxnStatement *statement, const Table *table)
+{
+    KeyEffect effect = KEYS_UNTOUCHED;
     EACH(DirectStep, step, step_of(statement, TXN_WRITE) ? statement->steps : NULL)
         EACH(FactKey, key, table->keys)
             if ((step->kind == DIRECT_SET || step->kind == DIRECT_CLEAR) &&
                 key_reads(key, layout_place(txn->layout, step->part)->columns[1]))
-                return true;
-    return false;
+                effect = MAX(effect, only_unmarks(txn, step) ? KEYS_LEFT : KEYS_ENTERED);
+    return effect;
+}
+
+static bool updates_key(const Txn *txn, const TxnStatement *statement, const Table *table)
+{
+    return effect_of_update(txn, statement, table) == KEYS_ENTERED;
 }
 
 bool writes_fact_key(const Txn *txn)
@@ -28,22 +50,38 @@ bool writes_fact_key(const Txn *txn)
     return false;
 }
 
-/* One UPDATE of one row goes straight to the state after, and so do new rows alone, or deletions
- * alone. A table of tuples has its deletions first. */
-bool needs_parking(const Txn *txn, const Table *table)
+/* One UPDATE of one row goes straight to the state after, and so do new rows alone, if the rows
+ * that only leave a key have left it before. A table of tuples has its deletions first. */
+static bool needs_parking(const Txn *txn, const Table *table)
 {
     int updated = 0;
-    bool creates = false, deletes = false;
+    bool creates = false;
     EACH(TxnStatement, statement, table->sig && table->keyed ? txn->statements : NULL) {
         const DirectStep *write = step_of(statement, TXN_WRITE);
         if (!write || txn_table(txn, write->part) != table)
             continue;
+        KeyEffect effect =
+            write->kind == DIRECT_DELETE ? KEYS_LEFT : effect_of_update(txn, statement, table);
+        if (effect == KEYS_LEFT && updated + creates > 0)
+            return true;
         creates |= write->kind == DIRECT_CREATE;
-        deletes |= write->kind == DIRECT_DELETE;
-        if (updates_key(txn, statement, table))
+        if (effect == KEYS_ENTERED)
             updated += is_row_update(write) ? list_count(updated_atoms(txn->pool, write)) : 2;
     }
-    return updated + creates + deletes > 1;
+    return updated + creates > 1;
+}
+
+bool may_meet_old_rows(const Txn *txn, const TxnStatement *create)
+{
+    const Table *table = txn_table(txn, step_of(create, TXN_WRITE)->part);
+    for (int i = list_find(txn->statements, create) + 1; table->keyed && i < txn_length(txn); i++) {
+        const DirectStep *write = step_of(txn_at(txn, i), TXN_WRITE);
+        if (write && txn_table(txn, write->part) == table &&
+            (write->kind == DIRECT_DELETE ||
+             effect_of_update(txn, txn_at(txn, i), table) != KEYS_UNTOUCHED))
+            return true;
+    }
+    return false;
 }
 
 static void add_marking(Builder *b, const ParkedRows *rows, Sql *value)
@@ -77,14 +115,21 @@ static Sql *among_ids(Builder *b, const Table *table, const List *ids)
     return sql_in(b->pool, target_column(b, table->id), kept);
 }
 
-static Sql *among_rows_of(Builder *b, const Table *table, const DirectStep *update)
+/* The ids are in the set's last column. */
+static Sql *among_set(Builder *b, const Table *table, const List *set, const List *sorts)
 {
     Pool *pool = b->pool;
-    const List *sorts = LIST_OF(pool, table->sig), *set = new_set(b, sorts);
-    add_gathering(b, set, sorts, query_of_rows(b, update->rows, 1));
-    Sql *select = sql_select(pool, LIST_OF(pool, sql_nth_column(pool, "parked", 1)));
+    Sql *select =
+        sql_select(pool, LIST_OF(pool, sql_nth_column(pool, "parked", list_count(sorts))));
     sql_from(pool, select, set_table(b, set, sorts), "parked");
     return sql_in_query(pool, LIST_OF(pool, target_column(b, table->id)), select);
+}
+
+static Sql *among_rows_of(Builder *b, const Table *table, const DirectStep *update)
+{
+    const List *sorts = LIST_OF(b->pool, table->sig), *set = new_set(b, sorts);
+    add_gathering(b, set, sorts, query_of_rows(b, update->rows, 1));
+    return among_set(b, table, set, sorts);
 }
 
 void park_rows(Builder *b, const TxnStatement *update, const List *ids)
@@ -100,6 +145,11 @@ void park_rows(Builder *b, const TxnStatement *update, const List *ids)
 void note_parked(Builder *b, const Table *table, Sql *id)
 {
     remember(b, table, sql_equal(b->pool, target_column(b, table->id), id));
+}
+
+void note_all_parked(Builder *b, const Table *table, const Part *made)
+{
+    remember(b, table, among_set(b, table, set_of(b, made), part_sorts(b->pool, made)));
 }
 
 void unpark_rows(Builder *b)

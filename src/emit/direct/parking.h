@@ -14,14 +14,18 @@
 /* Whether the program may put a row into such a key. */
 bool writes_fact_key(const Txn *txn);
 
-/* Whether the program's writes to the table could pass through a duplicate. */
-bool needs_parking(const Txn *txn, const Table *table);
+/* Whether the statement's new rows could collide with ones that a later write changes or deletes.
+ * If so, they are to be made parked. */
+bool may_meet_old_rows(const Txn *txn, const TxnStatement *create);
 
 /* Before an update: parks its rows, if need be. `ids` (Sql) is NULL unless they are scalars. */
 void park_rows(Builder *b, const TxnStatement *update, const List *ids);
 
 /* After a write that has made a parked row with this id. */
 void note_parked(Builder *b, const Table *table, Sql *id);
+
+/* The same for the new atoms of an `all`, which are in their local relation. */
+void note_all_parked(Builder *b, const Table *table, const Part *made);
 
 /* Puts back every row that has been parked. */
 void unpark_rows(Builder *b);

@@ -14,9 +14,10 @@ static const Column *column_of(const Builder *b, const DirectStep *step)
 /* What the step stores, where its rows have this value. */
 static Sql *stored_value(const Builder *b, const DirectStep *step, Sql *value)
 {
-    return step_moves_tally(step) ? SQL_FORM_OF(b->pool, b->dialect->spelling.add,
-                                                target_column(b, column_of(b, step)), value)
-                                  : value;
+    const Column *column = column_of(b, step);
+    return column->derived && column->derived->sum
+               ? SQL_FORM_OF(b->pool, b->dialect->spelling.add, target_column(b, column), value)
+               : value;
 }
 
 /* ---- Rows whose ids are scalars ---- */
@@ -147,7 +148,7 @@ static Sql *update_in_place(Builder *b, const DirectStep *step)
 {
     Rows rows = rows_with_arguments(&b->inputs, first_rows(step));
     Variable *owner = term_as_variable(rows.terms[0]);
-    if (step_moves_tally(step) || list_count(step->rows) > 1 || !list_has(rows.variables, owner) ||
+    if (step_sets_derived(step) || list_count(step->rows) > 1 || !list_has(rows.variables, owner) ||
         !reads_own_row_plainly(b, &rows))
         return NULL;
     Sql *update = translate_update(&b->target, step->part, rows.variables, rows.formula, owner,

@@ -56,7 +56,8 @@ static void add_tuple(const Witness *w, const char *sign, const Part *part, Term
     Pool *pool = w->b->pool;
     const Relation *relation = part->relation;
     bool says_it_exists = relation->kind == RELATION_EXTENT && relation->owner->kind == SIG_ATOMS;
-    if (relation->kind == RELATION_LOCAL || says_it_exists || list_count(w->tuples) == MOST_TUPLES)
+    if (relation->kind == RELATION_LOCAL || relation->kind == RELATION_DERIVED || says_it_exists ||
+        list_count(w->tuples) == MOST_TUPLES)
         return;
     List *items =
         LIST_OF(pool, json_value(w->b, sql_string(pool, shown_name(pool, sign, part)), true));

@@ -237,7 +237,7 @@ static Direct *plan_action(Plan *plan, ActionPlan *action_plan, const Layout *la
         direct->steps = direct->changes = list_new(pool);
     else
         direct->reason = query ? "a query changes nothing" : "every change is forced";
-    add_faster_forms(direct, plan->program);
+    add_faster_forms(direct, s.layout);
     return direct;
 }
 

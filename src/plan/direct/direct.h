@@ -112,7 +112,7 @@ static inline bool step_is_write(const DirectStep *step)
     return step->kind > DIRECT_TEST;
 }
 
-static inline bool step_moves_tally(const DirectStep *step)
+static inline bool step_sets_derived(const DirectStep *step)
 {
     return step->kind == DIRECT_SET && step->part->relation->kind == RELATION_DERIVED;
 }

@@ -6,17 +6,20 @@ typedef struct {
     Rewriter rewriter;
     const Program *program;
     const Direct *direct;
+    const Layout *marked; /* if it has marks, and they are up to date where the formula is read */
     int found;
 } Hastening;
 
 static Formula *hasten_quantifier(Hastening *h, Formula *exists, const List *siblings)
 {
     Pool *pool = h->rewriter.pool;
-    if (exists->kind != FORMULA_EXISTS || exists->faster || !exists->summary.costly)
+    if (exists->kind != FORMULA_EXISTS || exists->faster)
         return exists;
-    Formula *faster = by_extreme(pool, exists, siblings);
-    if (!faster && h->program)
+    Formula *faster = exists->summary.costly ? by_extreme(pool, exists, siblings) : NULL;
+    if (!faster && h->program && exists->summary.costly)
         faster = by_neighbour(h->program, h->direct, exists);
+    if (!faster && h->marked)
+        faster = by_mark(h->marked, exists);
     h->found += faster != NULL;
     return faster ? formula_with_faster(pool, exists, faster) : exists;
 }
@@ -25,7 +28,7 @@ static Formula *hasten_formula(Rewriter *rewriter, Formula *formula)
 {
     Hastening *h = (Hastening *)rewriter;
     int found = h->found;
-    if (!formula->summary.costly)
+    if (!formula->summary.costly && !h->marked)
         return formula;
     Formula *result = rewrite_children(rewriter, formula);
     if (result->kind == FORMULA_AND) {
@@ -49,21 +52,36 @@ static Term *hasten_term(Rewriter *rewriter, Term *term)
 static void hasten_steps(Hastening *h, const List *steps)
 {
     EACH(DirectStep, step, steps) {
+        if (step_is_write(step))
+            h->marked = NULL;
         if (step->formula)
             step->formula = hasten_formula(&h->rewriter, step->formula);
         /* A write may read what an earlier one has left, so its rows keep only to the logic. */
         EACH(Rows, rows, step->rows)
-            rows->formula = hasten_formula(&(&(Hastening){h->rewriter, NULL, NULL, 0})->rewriter,
-                                           rows->formula);
+            rows->formula = hasten_formula(
+                &(&(Hastening){h->rewriter, NULL, NULL, NULL, 0})->rewriter, rows->formula);
         hasten_steps(h, step->body);
     }
 }
 
-void add_faster_forms(Direct *direct, const Program *program)
+static bool has_marks(const Layout *layout)
 {
-    Pool *pool = program->model->pool;
-    Hastening h = {{pool, hasten_formula, hasten_term}, program, direct, 0};
+    EACH(Derived, derived, layout->derived)
+        if (derived->condition)
+            return true;
+    return false;
+}
+
+void add_faster_forms(Direct *direct, const Layout *layout)
+{
+    Pool *pool = layout->model->pool;
+    Hastening h = {{pool, hasten_formula, hasten_term},
+                   layout->program,
+                   direct,
+                   has_marks(layout) ? layout : NULL,
+                   0};
     hasten_steps(&h, direct->steps);
+    h.marked = NULL;
     List *selections = list_new(pool);
     EACH(Selection, selection, direct->selections) {
         Selection *copy = POOL_COPY(pool, selection);

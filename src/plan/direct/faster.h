@@ -5,7 +5,7 @@
 
 #include "plan/direct/direct.h"
 
-void add_faster_forms(Direct *direct, const Program *program);
+void add_faster_forms(Direct *direct, const Layout *layout);
 
 /* Read: the lookups of the plan that an index should give in the order of a column. */
 void add_ordered_reads(List *reads, const Direct *direct, const Layout *layout, const List *updated,

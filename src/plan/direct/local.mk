@@ -19,6 +19,8 @@ libcompiler_a_SOURCES += \
 	src/plan/direct/kept.c \
 	src/plan/direct/locals.c \
 	src/plan/direct/lookups.c \
+	src/plan/direct/marked.c \
+	src/plan/direct/marks.c \
 	src/plan/direct/neighbours.c \
 	src/plan/direct/order.c \
 	src/plan/direct/ordered.c \

@@ -93,14 +93,6 @@ static void try_index(Lookup *lookup, const List *columns, bool unique)
     lookup->score = score;
 }
 
-static bool has_fixed_atoms(const Sig *sig)
-{
-    EACH(Sig, child, sig->children)
-        if (!has_fixed_atoms(child))
-            return false;
-    return sig->singleton || sig->abstract;
-}
-
 static Lookup lookup_of(const Joining *j, const Formula *member)
 {
     const Table *table = place_of(j, member)->table;
@@ -116,8 +108,10 @@ static Lookup lookup_of(const Joining *j, const Formula *member)
     EACH(Index, index, table->indexes)
         try_index(&lookup, index->columns, index->unique);
     EACH(FactKey, key, table->keys)
-        try_index(&lookup, key->columns, true);
-    if (table->sig && has_fixed_atoms(table->sig))
+        if (!key->mark ||
+            list_has(lookup.equal, layout_place(j->layout, key->mark->part)->columns[1]))
+            try_index(&lookup, key->columns, true);
+    if (table->sig && sig_has_fixed_atoms(table->sig))
         lookup.score = ONE_ROW;
     return lookup;
 }

@@ -177,6 +177,10 @@ Term *moved_tally(const Sketch *s, Term *term);
 bool is_tallied(const Sketch *s, const Rule *rule);
 void add_tally_writes(Sketch *s, List *writes);
 
+/* marks.c */
+void add_mark_columns(Sketch *s, DirectStep *create);
+void add_mark_writes(Sketch *s, List *writes);
+
 /* arguments.c: the parameters and their tests, and the changes of a Create or a Delete. */
 void take_parameters(Sketch *s);
 /* That a Create is given a value for the field. */
@@ -226,6 +230,12 @@ bool needs_only_fields(Sketch *s, Formula *formula);
 
 /* writes.c: DirectStep, in no order. */
 List *writes_of_changes(Sketch *s);
+
+/* Whether the first column of its tuples is an atom that the call makes. */
+bool is_of_new_atom(const Sketch *s, const Change *change);
+/* That the atom which the DIRECT_CREATE makes, for a binding of its rows' variables, is put into a
+ * subset signature, or is given `*value` in a field. */
+Formula *given_to_new(Sketch *s, const DirectStep *create, const Part *part, Term *const *value);
 
 /* Whether the column is emptied before rows are deleted, since its foreign key is on a cycle
  * of several tables. */

@@ -42,23 +42,34 @@ static Rows for_binding(Sketch *s, const Change *change, const Formula *binding,
     return rows;
 }
 
-static void add_column(Sketch *s, DirectStep *create, Part *part, const List *variables,
-                       Formula *made)
+bool is_of_new_atom(const Sketch *s, const Change *change)
 {
-    Pool *pool = s->pool;
-    Term *value = term_variable(
-        pool, variable_new(pool, part->relation->label, part->shape.columns[1]->sort));
-    Formula *has = formula_constant(pool, false);
+    Formula *binding;
+    return maker_of(s, change, &binding) != NULL;
+}
+
+Formula *given_to_new(Sketch *s, const DirectStep *create, const Part *part, Term *const *value)
+{
+    const Rows *made = list_at(create->rows, 0);
+    Formula *has = formula_constant(s->pool, false);
     EACH(Forced, forced, s->forced) {
         Formula *binding;
         if (forced->change.part != part || !forced->change.insert ||
             maker_of(s, &forced->change, &binding) != create->atoms)
             continue;
-        Rows rows = for_binding(s, &forced->change, binding, variables);
+        Rows rows = for_binding(s, &forced->change, binding, made->variables);
         rows.terms[0] = rows.terms[1];
-        has = formula_or(pool, has, among_rows(pool, &rows, 1, &value));
+        has = formula_or(s->pool, has, among_rows(s->pool, &rows, part->shape.arity - 1, value));
     }
-    has = with_values_read(s, has);
+    return has;
+}
+
+static void add_column(Sketch *s, DirectStep *create, Part *part, Formula *made)
+{
+    Pool *pool = s->pool;
+    Term *value = term_variable(
+        pool, variable_new(pool, part->relation->label, part->shape.columns[1]->sort));
+    Formula *has = with_values_read(s, given_to_new(s, create, part, &value));
     int facts = list_count(s->facts);
     list_add_all(s->facts, formula_conjuncts(pool, made));
 
@@ -116,7 +127,8 @@ static void add_create(Sketch *s, List *writes, const NewAtoms *atoms)
     list_add(create->rows, rows);
     EACH(Part, part, s->model->parts)
         if (layout_place(s->layout, part)->kind == STORED_AS_COLUMN && is_changed(s, part, true))
-            add_column(s, create, part, rows->variables, rows->formula);
+            add_column(s, create, part, rows->formula);
+    add_mark_columns(s, create);
     list_add(writes, create);
 }
 
@@ -186,9 +198,8 @@ static void add_clearing(Sketch *s, List *writes, const Change *change)
 
 static void write_change(Sketch *s, List *writes, const Change *change)
 {
-    Formula *binding;
     StorageKind storage = layout_place(s->layout, change->part)->kind;
-    bool new_atom = change->insert && maker_of(s, change, &binding);
+    bool new_atom = change->insert && is_of_new_atom(s, change);
     if (storage == STORED_AS_ATOMS && change->insert && !new_atom)
         give_up(s,
                 "it may ask for an atom to join %s; ask for a new one, or use a subset signature",
@@ -216,6 +227,7 @@ List *writes_of_changes(Sketch *s)
     EACH(Forced, forced, s->forced)
         write_change(s, writes, &forced->change);
     add_tally_writes(s, writes);
+    add_mark_writes(s, writes);
     return writes;
 }
 

@@ -1,21 +1,22 @@
-/* The columns that hold derived values: a tally in the row of its owner, and a copy in the table of
- * its subset signature. */
+/* The columns that hold derived values: a tally or a mark in the row of its atom, and a copy in the
+ * table of its subset signature. */
 #include "plan/search/plan.h"
 #include "plan/storage/stages.h"
 
-static Column *place(Layout *layout, const Derived *derived, Table *table)
+const Column *place_derived(Layout *layout, const Derived *derived, Table *table)
 {
     Pool *pool = layout->model->pool;
     Column *column = POOL_NEW(pool, Column);
     *column = (Column){.kind = COLUMN_VALUE,
                        .sig = derived->value->sort,
-                       .not_null = derived->sum != NULL,
+                       .not_null = !derived->subset,
                        .derived = derived};
     Placement placement = {derived->part,
                            table->sig ? STORED_AS_COLUMN : STORED_AS_TABLE,
                            table,
                            {table->sig ? table->id : list_at(table->columns, 0), column},
                            NULL};
+    derived->part->relation->index = list_count(layout->derived);
     list_add(table->derived, column);
     list_add(layout->derived, derived);
     list_add(layout->derived_places, POOL_COPY(pool, &placement));
@@ -34,10 +35,7 @@ static const Column *copy_of(Layout *layout, Part *subset, Part *field)
 {
     Table *table = layout_place(layout, subset)->table;
     const Column *column = table_copy_of(table, field);
-    return column
-               ? column
-               : place(layout, copy_new(layout->model, subset, field, list_count(layout->derived)),
-                       table);
+    return column ? column : place_derived(layout, copy_new(layout->model, subset, field), table);
 }
 
 static bool has_index(const Table *table, const List *columns)
@@ -52,11 +50,15 @@ static bool has_index(const Table *table, const List *columns)
     return false;
 }
 
-void place_derived(Layout *layout)
+void place_tallies(Layout *layout)
+{
+    EACH(Derived, tally, layout->program->tallies)
+        place_derived(layout, tally, layout_table(layout, tally->atom->sort));
+}
+
+void place_copies(Layout *layout)
 {
     Pool *pool = layout->model->pool;
-    EACH(Derived, tally, layout->program->tallies)
-        place(layout, tally, layout_table(layout, tally->atom->sort));
     EACH(Read, read, layout->reads) {
         if (!read->subset)
             continue;

@@ -5,7 +5,9 @@
  *
  * Each is surely broken by any two rows that agree on `project` and `number`, whatever else is
  * stored. So those columns are a key. The search tries each way in which two rows can be alike in
- * what the rule reads of their table, and keeps the least ones that break it. */
+ * what the rule reads of their table, and keeps the least ones that break it. If that leaves the
+ * rule to the calls, it tries again in each situation of the rule's probes. */
+#include "normal/match.h"
 #include "normal/rewrite.h"
 #include "plan/storage/pair.h"
 #include "plan/storage/stages.h"
@@ -20,6 +22,7 @@ typedef struct {
     Table *table;
     Pair pair;   /* with nothing known */
     List *found; /* Pair: how alike two rows must be to break the rule */
+    List *marks; /* Derived: those of all rules so far */
 } Finder;
 
 /* ---- What the rule reads of the table ---- */
@@ -114,6 +117,37 @@ static void try_atoms(Finder *finder, Pair pair, int next, bool has_column)
     }
 }
 
+/* Widens what has been found in one situation to all in which it breaks the rule. False unless it
+ * does that with the rows in different ones too. */
+static bool widen(const Finder *finder, Pair *pair)
+{
+    Situations all = 0;
+    for (Situations left = pair->probes->possible; left != 0; left &= left - 1) {
+        pair->among[0] = pair->among[1] = left & -left;
+        all |= breaks(finder, pair, NULL, 0) == SURELY_TRUE ? pair->among[0] : 0;
+    }
+    pair->among[0] = pair->among[1] = all;
+    return all != 0 && breaks(finder, pair, NULL, 0) == SURELY_TRUE;
+}
+
+static void try_situations(Finder *finder)
+{
+    Pair pair = finder->pair;
+    for (Situations left = pair.probes->possible; left != 0; left &= left - 1) {
+        pair.among[0] = pair.among[1] = left & -left;
+        try_atoms(finder, pair, 0, false);
+    }
+    *pair.steps_left = MOST_STEPS;
+    for (int i = list_count(finder->found); i-- > 0;)
+        if (!widen(finder, list_at(finder->found, i)))
+            g_ptr_array_remove_index(finder->found, i);
+}
+
+static bool needs_mark(const Pair *key)
+{
+    return key->probes && key->among[0] != key->probes->possible;
+}
+
 /* Whether a row that passes one test may fail the other, which is ROW_FILLED for a key's column. */
 static bool contradicts(RowTest test, RowTest other)
 {
@@ -136,6 +170,11 @@ static bool keeps_rule_for(const Finder *finder, const Pair *key, const Variable
 {
     const PairBinding one_row[] = {{a, 0, -1}, {b, 0, -1}}, two_rows[] = {{a, 0, -1}, {b, 1, -1}};
     bool kept = breaks(finder, &finder->pair, one_row, 2) == SURELY_FALSE;
+    for (int row = 0; kept && needs_mark(key) && row < 2; row++) {
+        Pair unmarked = finder->pair;
+        unmarked.among[row] &= ~key->among[row];
+        kept = breaks(finder, &unmarked, two_rows, 2) == SURELY_FALSE;
+    }
     for (int i = 0; kept && i < key->trait_count; i++) {
         const Trait *trait = &key->traits[i];
         bool in_key = trait->same == SURELY_TRUE;
@@ -246,12 +285,27 @@ static void add_conditions(Pool *pool, FactKey *key, const Pair *pair, const Col
     }
 }
 
+static const Derived *mark_of(const Finder *finder, const Pair *pair)
+{
+    const Model *model = finder->layout->model;
+    Derived *mark = mark_for(model, finder->table, pair->probes, pair->among[0]);
+    Term *atom = term_variable(model->pool, mark->atom);
+    EACH(Derived, other, finder->marks)
+        if (other->atom->sort == atom->sort &&
+            formula_same(formula_substitute(model->pool, other->condition, other->atom, atom),
+                         mark->condition))
+            return other;
+    list_add(finder->marks, mark);
+    return mark;
+}
+
 static FactKey *key_of(const Finder *finder, const Pair *pair)
 {
     Pool *pool = finder->layout->model->pool;
     FactKey *key = POOL_NEW(pool, FactKey);
     *key = (FactKey){.columns = list_new(pool),
                      .conditions = list_new(pool),
+                     .mark = needs_mark(pair) ? mark_of(finder, pair) : NULL,
                      .clause = finder->rule->clause,
                      .rules = list_new(pool)};
     List *long_texts = list_new(pool);
@@ -287,7 +341,7 @@ static bool implies(const FactKey *key, const FactKey *other)
     EACH(RowCondition, condition, key->conditions)
         if (!has_condition(other, condition))
             return false;
-    return has_all(other->columns, key->columns);
+    return has_all(other->columns, key->columns) && (!key->mark || key->mark == other->mark);
 }
 
 static bool is_declared(const Table *table, const FactKey *key)
@@ -315,39 +369,77 @@ static void add_key(Table *table, FactKey *key)
 
 /* `a.nick != b.nick` also forbids two rows without a nick. Such corners are left to the calls: of a
  * rule's keys, only those with the fewest conditions are declared. */
-static void declare_found(const Finder *finder)
+static List *keys_found(const Finder *finder)
 {
+    List *keys = list_new(finder->layout->model->pool);
     int fewest = MOST_TRAITS;
+    *finder->pair.steps_left = MOST_STEPS;
     EACH(Pair, pair, finder->found)
         fewest = MIN(fewest, list_count(key_of(finder, pair)->conditions));
     EACH(Pair, pair, finder->found) {
         FactKey *key = key_of(finder, pair);
-        if (list_count(key->conditions) > fewest || is_declared(finder->table, key))
+        if (list_count(key->conditions) > fewest)
             continue;
         if ((finder->table->sig ? atoms_keep_rule : tuples_keep_rule)(finder, pair))
             list_add(key->rules, finder->rule);
-        add_key(finder->table, key);
+        list_add(keys, key);
     }
+    return keys;
 }
 
-static void find_keys(Layout *layout, const Rule *rule, Table *table)
+static List *keys_of_tuples(Finder *finder)
+{
+    if (list_count(finder->table->columns) > MOST_TRAITS)
+        return NULL;
+    EACH(Column, column, finder->table->columns)
+        trait_for(&finder->pair, column, NULL);
+    try_tuples(finder);
+    return keys_found(finder);
+}
+
+static List *keys_of_atoms(Finder *finder)
+{
+    Pool *pool = finder->layout->model->pool;
+    Pair *pair = &finder->pair;
+    formula_visit(finder->rule->violation, POLARITY_POSITIVE, note_trait, pair);
+    try_atoms(finder, *pair, 0, false);
+    List *plain = keys_found(finder);
+    EACH(FactKey, key, plain)
+        if (list_count(key->rules) > 0)
+            return plain;
+    Probes probes = probes_of(finder->layout, finder->table, finder->rule->violation);
+    if (probes.count == 0)
+        return plain;
+    pair->probes = POOL_COPY(pool, &probes);
+    pair->among[0] = pair->among[1] = probes.possible;
+    *pair->steps_left = MOST_STEPS;
+    finder->found = list_new(pool);
+    try_situations(finder);
+    return list_count(finder->found) > 0 ? keys_found(finder) : plain;
+}
+
+static void find_keys(Layout *layout, const Rule *rule, Table *table, List *marks)
 {
     int steps_left = MOST_STEPS;
     Finder finder = {layout,
                      rule,
                      table,
                      {.layout = layout, .table = table, .steps_left = &steps_left},
-                     list_new(layout->model->pool)};
-    if (table->sig) {
-        formula_visit(rule->violation, POLARITY_POSITIVE, note_trait, &finder.pair);
-        try_atoms(&finder, finder.pair, 0, false);
-    } else if (list_count(table->columns) <= MOST_TRAITS) {
-        EACH(Column, column, table->columns)
-            trait_for(&finder.pair, column, NULL);
-        try_tuples(&finder);
-    }
-    steps_left = MOST_STEPS;
-    declare_found(&finder);
+                     list_new(layout->model->pool),
+                     marks};
+    const List *keys = table->sig ? keys_of_atoms(&finder) : keys_of_tuples(&finder);
+    EACH(FactKey, key, keys)
+        if (!is_declared(table, key))
+            add_key(table, key);
+}
+
+static void require_mark(Layout *layout, Table *table, FactKey *key)
+{
+    const Column *column = list_has(layout->derived, key->mark)
+                               ? layout_place(layout, key->mark->part)->columns[1]
+                               : place_derived(layout, key->mark, table);
+    RowCondition marked = {.column = column, .test = ROW_EQUAL, .number = 1};
+    list_add(key->conditions, POOL_COPY(layout->model->pool, &marked));
 }
 
 typedef struct {
@@ -364,6 +456,7 @@ static void note_table(const Formula *member, Polarity polarity, void *data)
 
 void declare_fact_keys(Layout *layout)
 {
+    List *marks = list_new(layout->model->pool);
     EACH(Rule, rule, layout->program->rules) {
         const Constraint *constraint = rule->clause->constraint;
         if (!constraint || constraint->kind == CONSTRAINT_BOUND || constraint->two_states ||
@@ -372,12 +465,16 @@ void declare_fact_keys(Layout *layout)
         Reading reading = {layout, list_new(layout->model->pool)};
         formula_visit(rule->violation, POLARITY_POSITIVE, note_table, &reading);
         EACH(Table, table, reading.tables)
-            find_keys(layout, rule, table);
+            find_keys(layout, rule, table, marks);
     }
-    EACH(Table, table, layout->tables)
-        EACH(FactKey, key, table->keys)
+    EACH(Table, table, layout->tables) {
+        EACH(FactKey, key, table->keys) {
             EACH(Column, column, key->columns)
                 column->digested = column_is_long_text(column);
+            if (key->mark)
+                require_mark(layout, table, key);
+        }
+    }
 }
 
 bool key_reads(const FactKey *key, const Column *column)

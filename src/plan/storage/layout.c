@@ -137,6 +137,8 @@ static Layout *lay_out(const Model *model, const Program *program, const List *r
     declare_keys(layout);
     if (!model->bare)
         declare_checks(layout);
+    if (program)
+        place_tallies(layout);
     if (!model->bare && program)
         declare_fact_keys(layout);
     EACH(Table, table, model->bare ? layout->tables : NULL)
@@ -145,7 +147,7 @@ static Layout *lay_out(const Model *model, const Program *program, const List *r
         choose_page_indexes(layout);
     choose_indexes(layout, reads);
     if (program)
-        place_derived(layout);
+        place_copies(layout);
     name_layout(layout);
     return layout;
 }

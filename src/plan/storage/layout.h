@@ -103,6 +103,7 @@ typedef struct {
     const char *column;   /* the name of a computed one, for a database that needs it */
     List *columns;        /* Column; strings of any length come last */
     List *conditions;     /* RowCondition */
+    const Derived *mark;  /* or NULL. The last of the conditions is that its column is 1. */
     const Clause *clause; /* which a duplicate breaks */
     List *rules;          /* Rule: those of the program that hold whenever the key does */
 } FactKey;
@@ -122,7 +123,7 @@ struct Table {
     List *checks;       /* RowCheck */
     List *keys;         /* FactKey */
     const char *keyed;  /* if it has any, the name of a further column: see FactKey */
-    List *derived;      /* Column: further ones, for tallies and copies */
+    List *derived;      /* Column: further ones, for tallies, marks and copies */
 };
 
 typedef enum {
@@ -150,7 +151,7 @@ typedef struct {
     List *tables;
     List *placements;     /* Placement, by Part.index */
     List *checked;        /* Constraint: those that hold whenever their RowChecks do */
-    List *derived;        /* Derived: Program.tallies, and then the copies */
+    List *derived;        /* Derived: Program.tallies, the marks, and then the copies */
     List *derived_places; /* Placement, for each of those */
 } Layout;
 

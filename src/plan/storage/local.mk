@@ -9,5 +9,7 @@ libcompiler_a_SOURCES += \
 	src/plan/storage/names.c \
 	src/plan/storage/naming.c src/plan/storage/naming.h \
 	src/plan/storage/page_indexes.c \
+	src/plan/storage/probes.c \
+	src/plan/storage/probes.h \
 	src/plan/storage/pair.c src/plan/storage/pair.h \
 	src/plan/storage/stages.h

@@ -102,7 +102,10 @@ static const char *key_words(Pool *pool, const FactKey *key)
     EACH(Column, column, key->columns)
         g_string_append_printf(words, "%s ", column->name);
     EACH(RowCondition, condition, key->conditions)
-        g_string_append_printf(words, "if %s ", condition->column->name);
+        g_string_append_printf(words, "if %s ",
+                               condition->column->derived
+                                   ? sql_spelling(pool, key->mark->part->relation->label)
+                                   : condition->column->name);
     return g_string_append(words, "unique")->str;
 }
 

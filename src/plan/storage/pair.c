@@ -43,11 +43,63 @@ static int trait_of(const Pair *pair, const Column *column)
 
 /* ---- What is known of the rows ---- */
 
-static Certainty has_value(const Trait *trait, int row)
+static int probe_count(const Pair *pair)
+{
+    return pair->probes ? pair->probes->count : 0;
+}
+
+static Certainty answer_to(const Pair *pair, int probe, int row)
+{
+    Situations yes = pair->among[row] & situations_with(probe);
+    return yes == 0 ? SURELY_FALSE : yes == pair->among[row] ? SURELY_TRUE : UNSURE;
+}
+
+/* Whether the row's atom is in the subset signature, or its value of the field is `within`. */
+static Certainty probed(const Pair *pair, int row, const Part *part, const Sig *within)
+{
+    for (int i = 0; i < probe_count(pair); i++)
+        if (pair->probes->items[i].part == part && pair->probes->items[i].within == within)
+            return answer_to(pair, i, row);
+    return UNSURE;
+}
+
+static bool probes_find_value(const Pair *pair, const Column *column, int row)
+{
+    for (int i = 0; i < probe_count(pair); i++)
+        if (pair->probes->items[i].column == column && answer_to(pair, i, row) == SURELY_TRUE)
+            return true;
+    return false;
+}
+
+static bool probes_find_difference(const Pair *pair, const Column *column)
+{
+    for (int i = 0; i < probe_count(pair); i++)
+        if (pair->probes->items[i].column == column && answer_to(pair, i, 0) != UNSURE &&
+            answer_to(pair, i, 1) == negated_if(true, answer_to(pair, i, 0)))
+            return true;
+    return false;
+}
+
+/* Whether the probes contradict what is assumed of a column. */
+static bool is_impossible(const Pair *pair)
+{
+    for (const Trait *trait = pair->traits; trait < pair->traits + pair->trait_count; trait++) {
+        const Column *column = trait->column;
+        for (int row = 0; column && row < 2; row++)
+            if (trait->known[row] == ROW_EMPTY && probes_find_value(pair, column, row))
+                return true;
+        if (column && trait->same == SURELY_TRUE && probes_find_difference(pair, column))
+            return true;
+    }
+    return false;
+}
+
+static Certainty has_value(const Pair *pair, const Trait *trait, int row)
 {
     if (trait->known[row] == ROW_EMPTY)
         return SURELY_FALSE;
-    bool filled = trait->column->not_null || trait->same != UNSURE || trait->known[row] != ROW_ANY;
+    bool filled = trait->column->not_null || trait->same != UNSURE ||
+                  trait->known[row] != ROW_ANY || probes_find_value(pair, trait->column, row);
     return filled ? SURELY_TRUE : UNSURE;
 }
 
@@ -59,7 +111,8 @@ static Certainty belongs(const Pair *pair, int row, const Sig *sig)
     for (const Trait *trait = pair->traits; trait < pair->traits + pair->trait_count; trait++) {
         const Column *column = trait->column;
         const Sig *other = (column ? column->part : trait->subsignature->part)->shape.columns[0];
-        bool inside = column ? has_value(trait, row) == SURELY_TRUE : trait->known[row] == ROW_IN;
+        bool inside =
+            column ? has_value(pair, trait, row) == SURELY_TRUE : trait->known[row] == ROW_IN;
         bool outside = column ? column->required && trait->known[row] == ROW_EMPTY
                               : trait->known[row] == ROW_NOT_IN;
         if (inside && sig_within(other, sig))
@@ -78,12 +131,14 @@ static Certainty equals(const Pair *pair, const PairBinding *value, const Term *
         RowTest known = trait->known[value->row];
         return known == ROW_EQUAL ? SURELY_TRUE : known == ROW_UNEQUAL ? SURELY_FALSE : UNSURE;
     }
+    if (term->kind == TERM_ATOM && trait)
+        return probed(pair, value->row, trait->column->part, term->sig);
     const PairBinding *other = binding_of(scope, term_as_variable(term));
     if (!other || other->trait != value->trait)
         return UNSURE;
     if (other->row == value->row)
         return SURELY_TRUE;
-    return trait ? trait->same : SURELY_FALSE;
+    return trait && !probes_find_difference(pair, trait->column) ? trait->same : SURELY_FALSE;
 }
 
 static Certainty has_tuple(const Pair *pair, const Formula *member, const Scope *scope)
@@ -107,19 +162,39 @@ static const Placement *place_in_table(const Pair *pair, const Formula *formula)
     return place->table == pair->table ? place : NULL;
 }
 
+/* Of a membership that another table stores. */
+static Certainty probe_member(const Pair *pair, const Formula *member, const Scope *scope)
+{
+    const Relation *relation = member->part->relation;
+    const PairBinding *binding = binding_of(scope, term_as_variable(member->terms[0]));
+    if (!binding || !pair->probes)
+        return UNSURE;
+    if (binding->trait < 0)
+        return relation->kind == RELATION_SUBSET ? probed(pair, binding->row, member->part, NULL)
+                                                 : UNSURE;
+    const Column *column = pair->traits[binding->trait].column;
+    if (relation->kind != RELATION_EXTENT)
+        return UNSURE;
+    return sig_within(column->sig, relation->owner)
+               ? SURELY_TRUE
+               : probed(pair, binding->row, column->part, relation->owner);
+}
+
 static Certainty evaluate_member(const Pair *pair, const Formula *member, const Scope *scope)
 {
     const Placement *place = place_in_table(pair, member);
-    if (place && place->kind == STORED_AS_TABLE)
+    if (!place)
+        return probe_member(pair, member, scope);
+    if (place->kind == STORED_AS_TABLE)
         return has_tuple(pair, member, scope);
-    int row = place ? row_of(scope, member->terms[0]) : -1;
+    int row = row_of(scope, member->terms[0]);
     if (row >= 0 && place->kind == STORED_AS_ATOMS)
         return belongs(pair, row, member->part->shape.columns[0]);
     int trait = row >= 0 ? trait_of(pair, place->columns[1]) : -1;
     if (trait < 0)
         return UNSURE;
     Certainty equal = equals(pair, &(PairBinding){NULL, row, trait}, member->terms[1], scope);
-    return MIN(has_value(&pair->traits[trait], row), equal);
+    return MIN(has_value(pair, &pair->traits[trait], row), equal);
 }
 
 /* ---- Quantifiers and counts ---- */
@@ -154,7 +229,7 @@ static bool can_take(const Pair *pair, PairBinding binding)
         return binding.variable->sort == pair->table->sig;
     const Trait *trait = &pair->traits[binding.trait];
     return trait->column && trait->column->sig->sort == binding.variable->sort &&
-           has_value(trait, binding.row) == SURELY_TRUE;
+           has_value(pair, trait, binding.row) == SURELY_TRUE;
 }
 
 static Certainty exists(const Pair *pair, const List *variables, const Formula *body,
@@ -260,11 +335,34 @@ static Certainty evaluate(const Pair *pair, const Formula *formula, const Scope 
     }
 }
 
+/* Where the rows' situations matter, it tries them one by one. */
+static Certainty in_each_situation(const Pair *pair, const List *variables, const Formula *formula,
+                                   const Scope *scope)
+{
+    if (is_impossible(pair))
+        return SURELY_FALSE;
+    Certainty whole = exists(pair, variables, formula, scope);
+    int row = (pair->among[0] & (pair->among[0] - 1)) == 0;
+    Situations left = pair->among[row];
+    if (whole != UNSURE || (left & (left - 1)) == 0)
+        return whole;
+    bool seen[SURELY_TRUE + 1] = {false};
+    for (; left != 0 && !seen[UNSURE]; left &= left - 1) {
+        Pair one = *pair;
+        one.among[row] = left & -left;
+        if (!is_impossible(&one))
+            seen[in_each_situation(&one, variables, formula, scope)] = true;
+    }
+    return seen[UNSURE] || (seen[SURELY_TRUE] && seen[SURELY_FALSE]) ? UNSURE
+                                                                     : surely(seen[SURELY_TRUE]);
+}
+
 Certainty pair_satisfies(const Pair *pair, const List *variables, const Formula *formula,
                          const PairBinding *bindings, int binding_count)
 {
     Scope scopes[2 * MOST_TRAITS];
     for (int i = 0; i < binding_count; i++)
         scopes[i] = (Scope){bindings[i], i > 0 ? &scopes[i - 1] : NULL};
-    return exists(pair, variables, formula, binding_count > 0 ? &scopes[binding_count - 1] : NULL);
+    return in_each_situation(pair, variables, formula,
+                             binding_count > 0 ? &scopes[binding_count - 1] : NULL);
 }

@@ -3,7 +3,7 @@
 #ifndef PLAN_STORAGE_PAIR_H
 #define PLAN_STORAGE_PAIR_H
 
-#include "plan/storage/layout.h"
+#include "plan/storage/probes.h"
 
 enum {
     MOST_TRAITS = 6
@@ -31,6 +31,8 @@ typedef struct {
     int *steps_left; /* of all evaluations; once they are spent, each answer is UNSURE */
     int trait_count;
     Trait traits[MOST_TRAITS];
+    const Probes *probes; /* or NULL */
+    Situations among[2];  /* with probes: those that each row may be in */
 } Pair;
 
 /* A variable whose value is a row's atom, if `trait` is negative, or else its value there. */

@@ -115,7 +115,7 @@ bool may_be_loose(const Subject *subject)
     EACH(DirectStep, step, subject->direct->steps) {
         bool keyed = step->kind == DIRECT_INSERT &&
                      (step->part->relation->key_count > 0 || step->part->relation->functional);
-        if (keyed || step_deletes_atoms(step) || step_moves_tally(step) ||
+        if (keyed || step_deletes_atoms(step) || step_sets_derived(step) ||
             step->kind == DIRECT_CREATE || step_reads_own_row(subject->layout, step) ||
             step_index >= MAX_LOOSE_STEPS)
             return false;

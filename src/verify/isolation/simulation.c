@@ -374,7 +374,8 @@ static void create_atom(Transaction *t, const DirectStep *step)
     for (const Sig *sig = atoms->sig; sig; sig = sig->parent)
         add_edit(t, EDIT_INSERT, &(Tuple){list_at(sig->extent->parts, 0), {atom}});
     EACH(ColumnValue, column, step->columns)
-        if (evaluate_formula(evaluator, column->given))
+        if (column->part->relation->kind != RELATION_DERIVED &&
+            evaluate_formula(evaluator, column->given))
             add_edit(t, EDIT_INSERT,
                      &(Tuple){column->part, {atom, evaluate_term(evaluator, column->value)}});
 }
@@ -413,7 +414,7 @@ static bool write_row(Evaluator *evaluator, void *data)
         return true;
     if (step->kind == DIRECT_SET || step->kind == DIRECT_CLEAR) {
         lock_atom(t, tuple.values[0], LOCK_EXCLUSIVE, true);
-        if (step_moves_tally(step))
+        if (step_sets_derived(step))
             return true;
         add_edit(t, EDIT_CLEAR, &tuple);
         if (step->kind == DIRECT_SET)

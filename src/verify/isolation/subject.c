@@ -233,7 +233,7 @@ static void direct_footprint(Subject *subject)
         }
         if (step->kind == DIRECT_CREATE)
             list_add(subject->new_atoms, step->atoms);
-        if (step->kind == DIRECT_SET && !step_moves_tally(step))
+        if (step->kind == DIRECT_SET && !step_sets_derived(step))
             note_change(subject, step->part, MAY_INSERT | MAY_DELETE);
         subject->collects |= step->kind == DIRECT_COLLECT || step->kind == DIRECT_REPEAT;
     }

@@ -1,0 +1,64 @@
+"""Random applications with a key that holds only within a subset, or for some values of an enum."""
+
+from random import Random
+
+from application_spec import Link, Sig, declarations
+from applications import Application
+
+CONDITIONS = ["{} in Listed", "{} not in Listed", "{} in Listed - Hidden", "{} in Listed + Hidden",
+              "{}.state = State0", "{}.state != State0", "State1 in {}.state",
+              "{} in state.(State0 + State2)", "{} in Listed & state.State1",
+              "{} in Hidden + state.State2"]
+COLUMNS = [["owner"], ["rank"], ["owner", "rank"], ["rank", "state"]]
+NEW = "made.owner' = u and made.rank' = n and made.state' = s"
+OPERATIONS = {
+    "i: Item, s: State": ["i.state' = s", "i.state' = s and Listed' = Listed + i"],
+    "i: Item": ["i.state' = State0", "i.state' = State1", "Listed' = Listed + i", "i in Hidden'",
+                "Listed' = Listed - i", "i in Hidden and Hidden' = Hidden - i",
+                "Listed' = Listed + i and Hidden' = Hidden - i",
+                "Listed' = Listed - owner.(i.owner) + i"],
+    "i: Item, j: Item": ["Listed' = Listed - i + j", "i.state' = j.state and j.state' = i.state",
+                         "i.rank' = j.rank and j.rank' = i.rank",
+                         "Item' = Item - i and j in Listed' and j.state' = State0"],
+    "i: Item, n: Int": ["i.rank' = n", "i.rank' = n and Listed' = Listed - i"],
+    "i: Item, u: User": ["i.owner' = u", "i.owner' = u and i.state' = State2"],
+    "u: User, s: State": ["all i: owner.u | i.state' = s"],
+    "u: User": ["Listed' = Listed - owner.u", "Hidden' = Hidden - owner.u"],
+    "items: set Item": ["Listed' = items", "Hidden' = Hidden + items"],
+    "u: User, n: Int, s: State": [
+        f"some made: Item' - Item | {NEW}", f"some made: Item' - Item | {NEW} and made in Listed'",
+        f"(all i: owner.u | i.state' = State2) and some made: Item' - Item | {NEW}"],
+    "i: Item, us: set User, n: Int, s: State": [
+        f"Listed' - (Item' - Item) = Listed - i and i.state' = State2 and i.rank' = 9 and "
+        f"all u: us | some made: Item' - Item | {NEW} and made in Listed'"],
+}
+
+
+def fact(rng):
+    condition, columns = rng.choice(CONDITIONS), rng.choice(COLUMNS)
+    both = f"{condition.format('a')} and {condition.format('b')}"
+    alike = " and ".join(f"some a.{column} & b.{column}" for column in columns)
+    spellings = [f"no disj a, b: Item | {both} and {alike}",
+                 f"all a, b: Item | {both} and {alike} implies a = b"]
+    if columns == ["owner"]:
+        spellings += [f"all u: User | lone {{ a: owner.u | {condition.format('a')} }}",
+                      f"all u: User | #{{ a: owner.u | {condition.format('a')} }} <= 1"]
+    return rng.choice(spellings)
+
+
+def application(seed):
+    rng = Random(seed)
+    user, item = Sig("User", True, "", "", ""), Sig("Item", True, "rank", "Listed", "")
+    item.links = [Link("owner", item, user, "one", False),
+                  Link("state", item, Sig("State", False, "", "", ""),
+                       rng.choice(["one", "one", "lone"]), False)]
+    lines = [f"// @repair {rng.choice(['declared', 'declared', 'cascade'])}", "module spec",
+             "enum State { State0, State1, State2 }", *declarations(user), *declarations(item),
+             "var sig Hidden in Item {}"]
+    lines += [f"fact Key{i} {{ always ({fact(rng)}) }}" for i in range(rng.choice([1, 1, 2]))]
+    operations = [(params, body) for params, bodies in OPERATIONS.items() for body in bodies]
+    calls = []
+    for i, (params, body) in enumerate(rng.sample(operations, 8)):
+        lines.append(f"pred op{i}[{params}] {{ {body} }}")
+        calls.append((f"op{i}", params.split(", ")))
+    return Application("\n".join(lines) + "\n", [user, item], calls)
