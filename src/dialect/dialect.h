@@ -50,6 +50,10 @@ typedef struct {
      * see the rows of the query that reads it. 0 for no limit. */
     int deepest;
     bool aggregates_apart; /* one aggregate can take another's value only through a derived table */
+    /* Where a derived table is merged into its reader, a subquery in it loses the columns of
+     * another derived table when the statement runs a second time. This LIMIT prevents the merge;
+     * or NULL. */
+    const char *unmerged_limit;
 
     /* What suits its planner */
     const char *rarely;     /* format: a HAVING that few groups meet */

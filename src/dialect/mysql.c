@@ -113,6 +113,7 @@ const Dialect mysql_dialect = {
             .unless_present = "ON DUPLICATE KEY UPDATE $1 = $1",
             .conflict_needs_where = true,
             .joined_writes = true,
+            .unmerged_limit = "9223372036854775807",
             /* In an IF or a DECLARE, MariaDB takes the two for aggregates of one query. */
             .aggregates_apart = true,
             .groups_apart = true,

@@ -361,12 +361,48 @@ static const char *print_statement(const SqlPrinter *p, const Sql *sql)
                                                                    : out->str;
 }
 
+static bool is_node(const Sql *node, void *sought)
+{
+    return node == sought;
+}
+
+static bool is_column_of(const Sql *node, void *alias)
+{
+    return node->kind == SQL_COLUMN && g_strcmp0(node->alias, alias) == 0;
+}
+
+/* Whether the node is a subquery of the SELECT that refers to one of its derived tables. */
+static bool reaches_derived_table(const Sql *node, void *data)
+{
+    const Sql *select = data;
+    EACH(Sql, source, node->kind == SQL_SELECT && node != select ? select->from : NULL) {
+        const Sql *table = operand(source, 0);
+        bool derived = table->kind != SQL_TABLE || !table->quoted;
+        if (derived && !sql_any(table, is_node, (void *)node) &&
+            sql_any(node, is_column_of, (void *)source->alias))
+            return true;
+    }
+    return false;
+}
+
+/* A query in a FROM or a WITH, in a form that the database can run more than once. */
+static const Sql *as_table(const SqlPrinter *p, const Sql *table)
+{
+    const char *limit = spelling(p)->unmerged_limit;
+    if (!limit || table->kind != SQL_SELECT || table->distinct || table->limit ||
+        !sql_any(table, reaches_derived_table, (void *)table))
+        return table;
+    Sql *limited = sql_copy(p->pool, table);
+    limited->limit = sql_text(p->pool, limit);
+    return limited;
+}
+
 static const char *print_definition(const SqlPrinter *p, const Sql *sql)
 {
     const char *hint = sql->inlined ? spelling(p)->inlined : NULL;
     const char *columns = sql->columns ? print_form(p, "($*)", sql->columns) : "";
     return pool_printf(p->pool, "%s%s AS %s%s%s", name_of(p, sql), columns, hint ? hint : "",
-                       hint ? " " : "", print_value(p, operand(sql, 0)));
+                       hint ? " " : "", print_value(p, as_table(p, operand(sql, 0))));
 }
 
 static const char *print_node(const SqlPrinter *p, const Sql *sql)
@@ -420,8 +456,8 @@ static const char *print_node(const SqlPrinter *p, const Sql *sql)
     case SQL_NAMED:
         return pool_printf(pool, "%s AS %s", print_value(p, operand(sql, 0)), name_of(p, sql));
     case SQL_SOURCE:
-        return pool_printf(pool, "%s%s%s", print_value(p, operand(sql, 0)), sql->alias ? " " : "",
-                           sql->alias ? sql->alias : "");
+        return pool_printf(pool, "%s%s%s", print_value(p, as_table(p, operand(sql, 0))),
+                           sql->alias ? " " : "", sql->alias ? sql->alias : "");
     case SQL_DEFINITION:
         return print_definition(p, sql);
     case SQL_VALUES:

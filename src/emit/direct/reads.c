@@ -140,9 +140,6 @@ void add_to_set(Builder *b, const Part *part, Sql *query)
     const List *slots = set_of(b, part), *sorts = part_sorts(pool, part);
     Sql *every = sql_bare_column(pool, NULL, "*");
     Sql *added = sql_select(pool, LIST_OF(pool, every)), *held = sql_copy(pool, added);
-    /* MariaDB can lose a column that a subquery refers to, if it merges this into the union. */
-    if (b->dialect->routines->apart_limit && query->kind == SQL_SELECT)
-        query->limit = sql_text(pool, b->dialect->routines->apart_limit);
     sql_from(pool, added, query, "added");
     sql_from(pool, held, set_table(b, slots, sorts), "held");
     add_gathering(b, slots, sorts, sql_union(pool, LIST_OF(pool, held, added), true));
