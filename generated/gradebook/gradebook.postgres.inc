@@ -128,7 +128,7 @@ static const alchemy_step direct_0_CreateStudent_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_CREATE, .number = 2,
      .sql = (const char *const[]){
         "WITH \"gate$\" AS (\n"
-        "    SELECT \"alchemy_63799a73_createstudent\"(NULL, NULL) FROM \"alchemy\" FOR "
+        "    SELECT \"alchemy_a6308eda_createstudent\"(NULL, NULL) FROM \"alchemy\" FOR "
         "SHARE)\n"
         "INSERT INTO \"student\" (\"name\")\n"
         "SELECT ? WHERE nextval('alchemy_writes') > 0\n"
@@ -148,10 +148,13 @@ static const alchemy_step direct_1_DeleteStudent_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
      .sql = (const char *const[]){
         "WITH \"gate$\" AS (\n"
-        "    SELECT \"alchemy_63799a73_deletestudent\"(NULL, NULL) FROM \"alchemy\" FOR "
+        "    SELECT \"alchemy_a6308eda_deletestudent\"(NULL, NULL) FROM \"alchemy\" FOR "
         "SHARE)\n"
         "DELETE FROM \"student\"\n"
-        "WHERE \"student\".\"id\" = (SELECT ? WHERE nextval('alchemy_writes') > 0)",
+        "WHERE \"student\".\"id\" = (SELECT ? WHERE nextval('alchemy_writes') > 0)\n"
+        "  AND (EXISTS (SELECT FROM \"student\" held WHERE held.id = \"student\".\"id\" "
+        "FOR UPDATE SKIP LOCKED)\n"
+        "      OR \"alchemy_seize\"('student', \"student\".\"id\"))",
         NULL},
      .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
@@ -164,7 +167,7 @@ static const alchemy_step direct_2_CreateSubmission_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_CREATE, .number = 2,
      .sql = (const char *const[]){
         "WITH \"gate$\" AS (\n"
-        "    SELECT \"alchemy_63799a73_createsubmission\"(NULL, NULL) FROM \"alchemy\" "
+        "    SELECT \"alchemy_a6308eda_createsubmission\"(NULL, NULL) FROM \"alchemy\" "
         "FOR SHARE)\n"
         "INSERT INTO \"submission\" (\"name\")\n"
         "SELECT ? WHERE nextval('alchemy_writes') > 0\n"
@@ -184,10 +187,13 @@ static const alchemy_step direct_3_DeleteSubmission_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
      .sql = (const char *const[]){
         "WITH \"gate$\" AS (\n"
-        "    SELECT \"alchemy_63799a73_deletesubmission\"(NULL, NULL) FROM \"alchemy\" "
+        "    SELECT \"alchemy_a6308eda_deletesubmission\"(NULL, NULL) FROM \"alchemy\" "
         "FOR SHARE)\n"
         "DELETE FROM \"submission\"\n"
-        "WHERE \"submission\".\"id\" = (SELECT ? WHERE nextval('alchemy_writes') > 0)",
+        "WHERE \"submission\".\"id\" = (SELECT ? WHERE nextval('alchemy_writes') > 0)\n"
+        "  AND (EXISTS (SELECT FROM \"submission\" held WHERE held.id = "
+        "\"submission\".\"id\" FOR UPDATE SKIP LOCKED)\n"
+        "      OR \"alchemy_seize\"('submission', \"submission\".\"id\"))",
         NULL},
      .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
@@ -200,7 +206,7 @@ static const alchemy_step direct_4_CreateGrade_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_CREATE, .number = 2,
      .sql = (const char *const[]){
         "WITH \"gate$\" AS (\n"
-        "    SELECT \"alchemy_63799a73_creategrade\"(NULL, NULL) FROM \"alchemy\" FOR "
+        "    SELECT \"alchemy_a6308eda_creategrade\"(NULL, NULL) FROM \"alchemy\" FOR "
         "SHARE)\n"
         "INSERT INTO \"grade\" (\"name\")\n"
         "SELECT ? WHERE nextval('alchemy_writes') > 0\n"
@@ -220,10 +226,13 @@ static const alchemy_step direct_5_DeleteGrade_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
      .sql = (const char *const[]){
         "WITH \"gate$\" AS (\n"
-        "    SELECT \"alchemy_63799a73_deletegrade\"(NULL, NULL) FROM \"alchemy\" FOR "
+        "    SELECT \"alchemy_a6308eda_deletegrade\"(NULL, NULL) FROM \"alchemy\" FOR "
         "SHARE)\n"
         "DELETE FROM \"grade\"\n"
-        "WHERE \"grade\".\"id\" = (SELECT ? WHERE nextval('alchemy_writes') > 0)",
+        "WHERE \"grade\".\"id\" = (SELECT ? WHERE nextval('alchemy_writes') > 0)\n"
+        "  AND (EXISTS (SELECT FROM \"grade\" held WHERE held.id = \"grade\".\"id\" FOR "
+        "UPDATE SKIP LOCKED)\n"
+        "      OR \"alchemy_seize\"('grade', \"grade\".\"id\"))",
         NULL},
      .param_count = 1, .params = (const int[]){0}},
     {.kind = ALCHEMY_STEP_IF_FEWER, .number = 1, .skipped = 1},
@@ -236,7 +245,7 @@ static const alchemy_step direct_6_CreateCourse_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_CREATE, .number = 2,
      .sql = (const char *const[]){
         "WITH \"gate$\" AS (\n"
-        "    SELECT \"alchemy_63799a73_createcourse\"(NULL, NULL) FROM \"alchemy\" FOR "
+        "    SELECT \"alchemy_a6308eda_createcourse\"(NULL, NULL) FROM \"alchemy\" FOR "
         "SHARE)\n"
         "INSERT INTO \"course\" (\"name\")\n"
         "SELECT ? WHERE nextval('alchemy_writes') > 0\n"
@@ -256,7 +265,7 @@ static const alchemy_step direct_8_Enroll_postgres_shortcut[] = {
     {.kind = ALCHEMY_STEP_RUN,
      .sql = (const char *const[]){
         "WITH \"gate$\" AS (\n"
-        "    SELECT \"alchemy_63799a73_enroll\"(NULL, NULL, NULL) FROM \"alchemy\" FOR "
+        "    SELECT \"alchemy_a6308eda_enroll\"(NULL, NULL, NULL) FROM \"alchemy\" FOR "
         "SHARE)\n"
         "INSERT INTO \"course_roster\" (\"course\", \"student\")\n"
         "SELECT ?, ?\n"
@@ -342,7 +351,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    PERFORM FROM \"alchemy\" record\n"
         "    WHERE record.format = 2 AND record.ready = 1 AND record.facts_held = 1 AND\n"
         "        strpos(record.routine_digest, "
-        "'63799a73621124a52df0116d1aa4ade6924336f5c64d31b80a10eebb9e980537') > 0 AND "
+        "'a6308eda235e3ccf4178279aee182facf00618eb8d658457438e4e028c991ae6') > 0 AND "
         "strpos(record.routine_digest, digest) > 0;\n"
         "    IF NOT FOUND THEN\n"
         "        RAISE USING ERRCODE = 'YA006',\n"
@@ -433,6 +442,47 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
+        "CREATE FUNCTION \"alchemy_seize\"(sig text, atom bigint)\n"
+        "RETURNS boolean LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
+        "DECLARE holders xid; before xid; passes bigint := 0; queues boolean; slice "
+        "interval;\n"
+        "    began timestamptz := clock_timestamp(); changed timestamptz := began;\n"
+        "    patience text := current_setting('lock_timeout');\n"
+        "    deadline timestamptz := began + nullif(patience::interval, '0');\n"
+        "BEGIN -- Generated by Alchemy for alchemy.\n"
+        "    LOOP\n"
+        "        EXECUTE format('SELECT xmax FROM %I WHERE id = $1', sig) INTO holders "
+        "USING atom;\n"
+        "        EXIT WHEN holders IS NULL;\n"
+        "        IF holders <> before THEN passes := passes + 1; changed := "
+        "clock_timestamp(); END IF;\n"
+        "        before := holders;\n"
+        "        queues := CASE WHEN passes >= 3 AND changed > began + '20 ms'\n"
+        "            THEN pg_try_advisory_xact_lock(quote_ident(sig)::regclass::int, -1) "
+        "ELSE false END;\n"
+        "        slice := least(deadline - clock_timestamp(), CASE WHEN NOT queues THEN "
+        "least(\n"
+        "            (clock_timestamp() - changed) / 2,\n"
+        "            current_setting('deadlock_timeout')::interval + '100 ms') END);\n"
+        "        BEGIN\n"
+        "            PERFORM set_config('lock_timeout', CASE WHEN slice IS NULL THEN 0\n"
+        "                ELSE greatest(1, ceil(extract(epoch FROM slice) * 1000)) "
+        "END::text, true);\n"
+        "            IF queues THEN EXECUTE format('LOCK TABLE %I IN EXCLUSIVE MODE', "
+        "sig); END IF;\n"
+        "            EXECUTE format('SELECT FROM %I WHERE id = $1 FOR UPDATE %s', sig,\n"
+        "                CASE WHEN slice < '1 ms' THEN 'NOWAIT' END) USING atom;\n"
+        "            PERFORM set_config('lock_timeout', patience, true);\n"
+        "            EXIT;\n"
+        "        EXCEPTION WHEN lock_not_available THEN\n"
+        "            IF clock_timestamp() >= deadline THEN RAISE; END IF;\n"
+        "            IF slice < '1 ms' THEN PERFORM pg_sleep(0.001); END IF;\n"
+        "        END;\n"
+        "    END LOOP;\n"
+        "    RETURN true;\n"
+        "END $$",
+        NULL},
+    (const char *const[]){
         "CREATE SEQUENCE IF NOT EXISTS \"alchemy_writes\" OWNED BY \"alchemy\".id",
         NULL},
     (const char *const[]){
@@ -445,7 +495,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"name\" = '' OR octet_length(\"name\") > 1024\n"
         "        OR right(\"name\", 1) <> '$' AND rtrim(\"name\", '0123456789')\n"
         "        IN ('Student$', 'Submission$', 'Grade$', 'Course$') THEN\n"
@@ -457,11 +507,11 @@ static const alchemy_text direct_procedures_postgres[] = {
         ") THEN\n"
         "        RAISE SQLSTATE 'YA003' USING MESSAGE = 'another Student has this name';\n"
         "    END IF;\n"
-        "    \"atom\" := (\"alchemy_63799a73_createstudent\"(\"name\", 3)::text[])[1];\n"
+        "    \"atom\" := (\"alchemy_a6308eda_createstudent\"(\"name\", 3)::text[])[1];\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_createstudent\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_a6308eda_createstudent\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE \"atom\" bigint; alchemy_answer text := '';\n"
@@ -485,13 +535,13 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$createstudent\"(\"request_key\" text,\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$createstudent\"(\"request_key\" text,\n"
         "    \"name\" text DEFAULT NULL, OUT \"atom\" bigint, OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('CreateStudent', ' name=' || "
         "octet_length(\"name\") || ':' || \"name\");\n"
@@ -511,7 +561,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         ") THEN\n"
         "        RAISE SQLSTATE 'YA003' USING MESSAGE = 'another Student has this name';\n"
         "    END IF;\n"
-        "    \"atom\" := (\"alchemy_63799a73_createstudent\"(\"name\", 3)::text[])[1];\n"
+        "    \"atom\" := (\"alchemy_a6308eda_createstudent\"(\"name\", 3)::text[])[1];\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, concat_ws(',', \"atom\")); "
         "END IF;\n"
@@ -523,19 +573,24 @@ static const alchemy_text direct_procedures_postgres[] = {
         "off SET jit = off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"atom\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`atom` "
         "needs a value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_deletestudent\"(\"atom\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_deletestudent\"(\"atom\", 3);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_deletestudent\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_a6308eda_deletestudent\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE \"alchemy_tuples\" text; alchemy_answer text := '';\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    PERFORM 1 FROM \"student\" row1 WHERE row1.\"id\" = \"atom\" FOR UPDATE;\n"
+        "    PERFORM 1 FROM \"student\" row1\n"
+        "    WHERE row1.\"id\" = \"atom\"\n"
+        "      AND (EXISTS (SELECT FROM \"student\" held WHERE held.id = row1.\"id\" FOR "
+        "UPDATE SKIP LOCKED)\n"
+        "          OR \"alchemy_seize\"('student', row1.\"id\"))\n"
+        "    FOR UPDATE;\n"
         "    IF NOT FOUND THEN RETURN \"alchemy_unknown\"(alchemy_report, 'atom', "
         "'Student'); END IF;\n"
         "    \"alchemy_tuples\" := (\n"
@@ -560,14 +615,14 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$deletestudent\"(\"request_key\" text, "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$deletestudent\"(\"request_key\" text, "
         "\"atom\" bigint,\n"
         "    OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('DeleteStudent', ' 0=' || \"atom\");\n"
         "        alchemy_first := \"alchemy_claim\"(\"request_key\", alchemy_call);\n"
@@ -576,7 +631,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    IF \"repeated\" THEN RETURN; END IF;\n"
         "    IF \"atom\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`atom` "
         "needs a value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_deletestudent\"(\"atom\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_deletestudent\"(\"atom\", 3);\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, ''); END IF;\n"
         "END $$",
@@ -588,7 +643,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"name\" = '' OR octet_length(\"name\") > 1024\n"
         "        OR right(\"name\", 1) <> '$' AND rtrim(\"name\", '0123456789')\n"
         "        IN ('Student$', 'Submission$', 'Grade$', 'Course$') THEN\n"
@@ -601,12 +656,12 @@ static const alchemy_text direct_procedures_postgres[] = {
         "        RAISE SQLSTATE 'YA003' USING MESSAGE = 'another Submission has this "
         "name';\n"
         "    END IF;\n"
-        "    \"atom\" := (\"alchemy_63799a73_createsubmission\"(\"name\", "
+        "    \"atom\" := (\"alchemy_a6308eda_createsubmission\"(\"name\", "
         "3)::text[])[1];\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_createsubmission\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_a6308eda_createsubmission\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE \"atom\" bigint; alchemy_answer text := '';\n"
@@ -630,14 +685,14 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$createsubmission\"(\"request_key\" "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$createsubmission\"(\"request_key\" "
         "text,\n"
         "    \"name\" text DEFAULT NULL, OUT \"atom\" bigint, OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('CreateSubmission',\n"
         "            ' name=' || octet_length(\"name\") || ':' || \"name\");\n"
@@ -658,7 +713,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "        RAISE SQLSTATE 'YA003' USING MESSAGE = 'another Submission has this "
         "name';\n"
         "    END IF;\n"
-        "    \"atom\" := (\"alchemy_63799a73_createsubmission\"(\"name\", "
+        "    \"atom\" := (\"alchemy_a6308eda_createsubmission\"(\"name\", "
         "3)::text[])[1];\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, concat_ws(',', \"atom\")); "
@@ -671,19 +726,24 @@ static const alchemy_text direct_procedures_postgres[] = {
         "off SET jit = off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"atom\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`atom` "
         "needs a value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_deletesubmission\"(\"atom\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_deletesubmission\"(\"atom\", 3);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_deletesubmission\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_a6308eda_deletesubmission\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE \"alchemy_tuples\" text; alchemy_answer text := '';\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    PERFORM 1 FROM \"submission\" row1 WHERE row1.\"id\" = \"atom\" FOR UPDATE;\n"
+        "    PERFORM 1 FROM \"submission\" row1\n"
+        "    WHERE row1.\"id\" = \"atom\"\n"
+        "      AND (EXISTS (SELECT FROM \"submission\" held WHERE held.id = row1.\"id\" "
+        "FOR UPDATE SKIP LOCKED)\n"
+        "          OR \"alchemy_seize\"('submission', row1.\"id\"))\n"
+        "    FOR UPDATE;\n"
         "    IF NOT FOUND THEN RETURN \"alchemy_unknown\"(alchemy_report, 'atom', "
         "'Submission'); END IF;\n"
         "    \"alchemy_tuples\" := (\n"
@@ -709,14 +769,14 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$deletesubmission\"(\"request_key\" "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$deletesubmission\"(\"request_key\" "
         "text, \"atom\" bigint,\n"
         "    OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('DeleteSubmission', ' 0=' || \"atom\");\n"
         "        alchemy_first := \"alchemy_claim\"(\"request_key\", alchemy_call);\n"
@@ -725,7 +785,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    IF \"repeated\" THEN RETURN; END IF;\n"
         "    IF \"atom\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`atom` "
         "needs a value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_deletesubmission\"(\"atom\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_deletesubmission\"(\"atom\", 3);\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, ''); END IF;\n"
         "END $$",
@@ -737,7 +797,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"name\" = '' OR octet_length(\"name\") > 1024\n"
         "        OR right(\"name\", 1) <> '$' AND rtrim(\"name\", '0123456789')\n"
         "        IN ('Student$', 'Submission$', 'Grade$', 'Course$') THEN\n"
@@ -749,11 +809,11 @@ static const alchemy_text direct_procedures_postgres[] = {
         "THEN\n"
         "        RAISE SQLSTATE 'YA003' USING MESSAGE = 'another Grade has this name';\n"
         "    END IF;\n"
-        "    \"atom\" := (\"alchemy_63799a73_creategrade\"(\"name\", 3)::text[])[1];\n"
+        "    \"atom\" := (\"alchemy_a6308eda_creategrade\"(\"name\", 3)::text[])[1];\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_creategrade\"(\"name\" text, alchemy_report "
+        "CREATE FUNCTION \"alchemy_a6308eda_creategrade\"(\"name\" text, alchemy_report "
         "bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE \"atom\" bigint; alchemy_answer text := '';\n"
@@ -777,13 +837,13 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$creategrade\"(\"request_key\" text,\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$creategrade\"(\"request_key\" text,\n"
         "    \"name\" text DEFAULT NULL, OUT \"atom\" bigint, OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('CreateGrade', ' name=' || octet_length(\"name\")"
         " || ':' || \"name\");\n"
@@ -803,7 +863,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "THEN\n"
         "        RAISE SQLSTATE 'YA003' USING MESSAGE = 'another Grade has this name';\n"
         "    END IF;\n"
-        "    \"atom\" := (\"alchemy_63799a73_creategrade\"(\"name\", 3)::text[])[1];\n"
+        "    \"atom\" := (\"alchemy_a6308eda_creategrade\"(\"name\", 3)::text[])[1];\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, concat_ws(',', \"atom\")); "
         "END IF;\n"
@@ -815,19 +875,24 @@ static const alchemy_text direct_procedures_postgres[] = {
         "off SET jit = off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"atom\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`atom` "
         "needs a value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_deletegrade\"(\"atom\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_deletegrade\"(\"atom\", 3);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_deletegrade\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_a6308eda_deletegrade\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE \"alchemy_tuples\" text; alchemy_answer text := '';\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    PERFORM 1 FROM \"grade\" row1 WHERE row1.\"id\" = \"atom\" FOR UPDATE;\n"
+        "    PERFORM 1 FROM \"grade\" row1\n"
+        "    WHERE row1.\"id\" = \"atom\"\n"
+        "      AND (EXISTS (SELECT FROM \"grade\" held WHERE held.id = row1.\"id\" FOR "
+        "UPDATE SKIP LOCKED)\n"
+        "          OR \"alchemy_seize\"('grade', row1.\"id\"))\n"
+        "    FOR UPDATE;\n"
         "    IF NOT FOUND THEN RETURN \"alchemy_unknown\"(alchemy_report, 'atom', "
         "'Grade'); END IF;\n"
         "    \"alchemy_tuples\" := (\n"
@@ -852,14 +917,14 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$deletegrade\"(\"request_key\" text, "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$deletegrade\"(\"request_key\" text, "
         "\"atom\" bigint,\n"
         "    OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('DeleteGrade', ' 0=' || \"atom\");\n"
         "        alchemy_first := \"alchemy_claim\"(\"request_key\", alchemy_call);\n"
@@ -868,7 +933,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    IF \"repeated\" THEN RETURN; END IF;\n"
         "    IF \"atom\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`atom` "
         "needs a value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_deletegrade\"(\"atom\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_deletegrade\"(\"atom\", 3);\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, ''); END IF;\n"
         "END $$",
@@ -880,7 +945,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"name\" = '' OR octet_length(\"name\") > 1024\n"
         "        OR right(\"name\", 1) <> '$' AND rtrim(\"name\", '0123456789')\n"
         "        IN ('Student$', 'Submission$', 'Grade$', 'Course$') THEN\n"
@@ -892,11 +957,11 @@ static const alchemy_text direct_procedures_postgres[] = {
         " THEN\n"
         "        RAISE SQLSTATE 'YA003' USING MESSAGE = 'another Course has this name';\n"
         "    END IF;\n"
-        "    \"atom\" := (\"alchemy_63799a73_createcourse\"(\"name\", 3)::text[])[1];\n"
+        "    \"atom\" := (\"alchemy_a6308eda_createcourse\"(\"name\", 3)::text[])[1];\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_createcourse\"(\"name\" text, "
+        "CREATE FUNCTION \"alchemy_a6308eda_createcourse\"(\"name\" text, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE \"atom\" bigint; alchemy_answer text := '';\n"
@@ -920,13 +985,13 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$createcourse\"(\"request_key\" text,\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$createcourse\"(\"request_key\" text,\n"
         "    \"name\" text DEFAULT NULL, OUT \"atom\" bigint, OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('CreateCourse', ' name=' || octet_length(\"name\""
         ") || ':' || \"name\");\n"
@@ -946,7 +1011,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         " THEN\n"
         "        RAISE SQLSTATE 'YA003' USING MESSAGE = 'another Course has this name';\n"
         "    END IF;\n"
-        "    \"atom\" := (\"alchemy_63799a73_createcourse\"(\"name\", 3)::text[])[1];\n"
+        "    \"atom\" := (\"alchemy_a6308eda_createcourse\"(\"name\", 3)::text[])[1];\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, concat_ws(',', \"atom\")); "
         "END IF;\n"
@@ -958,19 +1023,24 @@ static const alchemy_text direct_procedures_postgres[] = {
         "off SET jit = off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"atom\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`atom` "
         "needs a value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_deletecourse\"(\"atom\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_deletecourse\"(\"atom\", 3);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_deletecourse\"(\"atom\" bigint, "
+        "CREATE FUNCTION \"alchemy_a6308eda_deletecourse\"(\"atom\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_answer text := '';\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    PERFORM 1 FROM \"course\" row1 WHERE row1.\"id\" = \"atom\" FOR UPDATE;\n"
+        "    PERFORM 1 FROM \"course\" row1\n"
+        "    WHERE row1.\"id\" = \"atom\"\n"
+        "      AND (EXISTS (SELECT FROM \"course\" held WHERE held.id = row1.\"id\" FOR "
+        "UPDATE SKIP LOCKED)\n"
+        "          OR \"alchemy_seize\"('course', row1.\"id\"))\n"
+        "    FOR UPDATE;\n"
         "    IF NOT FOUND THEN RETURN \"alchemy_unknown\"(alchemy_report, 'atom', "
         "'Course'); END IF;\n"
         "    IF alchemy_report = 1 THEN\n"
@@ -1010,14 +1080,14 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$deletecourse\"(\"request_key\" text, "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$deletecourse\"(\"request_key\" text, "
         "\"atom\" bigint,\n"
         "    OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('DeleteCourse', ' 0=' || \"atom\");\n"
         "        alchemy_first := \"alchemy_claim\"(\"request_key\", alchemy_call);\n"
@@ -1026,7 +1096,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "    IF \"repeated\" THEN RETURN; END IF;\n"
         "    IF \"atom\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`atom` "
         "needs a value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_deletecourse\"(\"atom\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_deletecourse\"(\"atom\", 3);\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, ''); END IF;\n"
         "END $$",
@@ -1037,16 +1107,16 @@ static const alchemy_text direct_procedures_postgres[] = {
         "off SET jit = off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"c\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`c` needs a "
         "value'; END IF;\n"
         "    IF \"s\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`s` needs a "
         "value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_enroll\"(\"c\", \"s\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_enroll\"(\"c\", \"s\", 3);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_enroll\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_a6308eda_enroll\"(\"c\" bigint, \"s\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_answer text := '';\n"
@@ -1093,14 +1163,14 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$enroll\"(\"request_key\" text, \"c\" "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$enroll\"(\"request_key\" text, \"c\" "
         "bigint, \"s\" bigint,\n"
         "    OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('Enroll', ' 0=' || \"c\", ' 1=' || \"s\");\n"
         "        alchemy_first := \"alchemy_claim\"(\"request_key\", alchemy_call);\n"
@@ -1111,7 +1181,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "value'; END IF;\n"
         "    IF \"s\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`s` needs a "
         "value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_enroll\"(\"c\", \"s\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_enroll\"(\"c\", \"s\", 3);\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, ''); END IF;\n"
         "END $$",
@@ -1122,16 +1192,16 @@ static const alchemy_text direct_procedures_postgres[] = {
         "off SET jit = off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"c\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`c` needs a "
         "value'; END IF;\n"
         "    IF \"s\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`s` needs a "
         "value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_drop\"(\"c\", \"s\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_drop\"(\"c\", \"s\", 3);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_drop\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_a6308eda_drop\"(\"c\" bigint, \"s\" bigint, "
         "alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_answer text := '';\n"
@@ -1177,14 +1247,14 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$drop\"(\"request_key\" text, \"c\" "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$drop\"(\"request_key\" text, \"c\" "
         "bigint, \"s\" bigint,\n"
         "    OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('Drop', ' 0=' || \"c\", ' 1=' || \"s\");\n"
         "        alchemy_first := \"alchemy_claim\"(\"request_key\", alchemy_call);\n"
@@ -1195,7 +1265,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "value'; END IF;\n"
         "    IF \"s\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`s` needs a "
         "value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_drop\"(\"c\", \"s\", 3);\n"
+        "    alchemy_void := \"alchemy_a6308eda_drop\"(\"c\", \"s\", 3);\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, ''); END IF;\n"
         "END $$",
@@ -1207,7 +1277,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "off SET jit = off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"c\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`c` needs a "
         "value'; END IF;\n"
         "    IF \"s1\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`s1` needs a "
@@ -1216,12 +1286,12 @@ static const alchemy_text direct_procedures_postgres[] = {
         "value'; END IF;\n"
         "    IF \"b\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`b` needs a "
         "value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_submitforpair\"(\"c\", \"s1\", \"s2\", "
+        "    alchemy_void := \"alchemy_a6308eda_submitforpair\"(\"c\", \"s1\", \"s2\", "
         "\"b\", 3);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_submitforpair\"(\"c\" bigint, \"s1\" "
+        "CREATE FUNCTION \"alchemy_a6308eda_submitforpair\"(\"c\" bigint, \"s1\" "
         "bigint, \"s2\" bigint,\n"
         "    \"b\" bigint, alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
@@ -1346,7 +1416,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73$submitforpair\"(\"c\" bigint, \"s1\" "
+        "CREATE FUNCTION \"alchemy_a6308eda$submitforpair\"(\"c\" bigint, \"s1\" "
         "bigint, \"s2\" bigint,\n"
         "    \"b\" bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
@@ -1376,18 +1446,18 @@ static const alchemy_text direct_procedures_postgres[] = {
         "        ON CONFLICT DO NOTHING;\n"
         "        RETURN alchemy_answer;\n"
         "    END;\n"
-        "    RETURN \"alchemy_63799a73_submitforpair\"(\"c\", \"s1\", \"s2\", \"b\", 0);\n"
+        "    RETURN \"alchemy_a6308eda_submitforpair\"(\"c\", \"s1\", \"s2\", \"b\", 0);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$submitforpair\"(\"request_key\" text, "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$submitforpair\"(\"request_key\" text, "
         "\"c\" bigint,\n"
         "    \"s1\" bigint, \"s2\" bigint, \"b\" bigint, OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('SubmitForPair', ' 0=' || \"c\", ' 1=' || \"s1\","
         " ' 2=' || \"s2\",\n"
@@ -1404,7 +1474,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "value'; END IF;\n"
         "    IF \"b\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`b` needs a "
         "value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_submitforpair\"(\"c\", \"s1\", \"s2\", "
+        "    alchemy_void := \"alchemy_a6308eda_submitforpair\"(\"c\", \"s1\", \"s2\", "
         "\"b\", 3);\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, ''); END IF;\n"
@@ -1417,7 +1487,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "off SET jit = off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"c\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`c` needs a "
         "value'; END IF;\n"
         "    IF \"s\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`s` needs a "
@@ -1426,12 +1496,12 @@ static const alchemy_text direct_procedures_postgres[] = {
         "value'; END IF;\n"
         "    IF \"g\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`g` needs a "
         "value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_assigngrade\"(\"c\", \"s\", \"b\", \"g\","
+        "    alchemy_void := \"alchemy_a6308eda_assigngrade\"(\"c\", \"s\", \"b\", \"g\","
         " 3);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_assigngrade\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_a6308eda_assigngrade\"(\"c\" bigint, \"s\" bigint, "
         "\"b\" bigint,\n"
         "    \"g\" bigint, alchemy_report bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
@@ -1578,7 +1648,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73$assigngrade\"(\"c\" bigint, \"s\" bigint, "
+        "CREATE FUNCTION \"alchemy_a6308eda$assigngrade\"(\"c\" bigint, \"s\" bigint, "
         "\"b\" bigint,\n"
         "    \"g\" bigint)\n"
         "RETURNS text LANGUAGE plpgsql AS $$ #variable_conflict use_variable\n"
@@ -1634,18 +1704,18 @@ static const alchemy_text direct_procedures_postgres[] = {
         "        ON CONFLICT DO NOTHING;\n"
         "        RETURN alchemy_answer;\n"
         "    END;\n"
-        "    RETURN \"alchemy_63799a73_assigngrade\"(\"c\", \"s\", \"b\", \"g\", 0);\n"
+        "    RETURN \"alchemy_a6308eda_assigngrade\"(\"c\", \"s\", \"b\", \"g\", 0);\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_keyed$assigngrade\"(\"request_key\" text, "
+        "CREATE FUNCTION \"alchemy_a6308eda_keyed$assigngrade\"(\"request_key\" text, "
         "\"c\" bigint,\n"
         "    \"s\" bigint, \"b\" bigint, \"g\" bigint, OUT \"repeated\" boolean)\n"
         "LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit "
         "= off AS $$ #variable_conflict use_variable\n"
         "DECLARE alchemy_void text; alchemy_call text; alchemy_first text;\n"
         "BEGIN -- Generated by Alchemy for alchemy.\n"
-        "    alchemy_void := \"alchemy_enter\"('63799a73', 'read committed', false);\n"
+        "    alchemy_void := \"alchemy_enter\"('a6308eda', 'read committed', false);\n"
         "    IF \"request_key\" IS NOT NULL THEN\n"
         "        alchemy_call := concat('AssignGrade', ' 0=' || \"c\", ' 1=' || \"s\", ' "
         "2=' || \"b\",\n"
@@ -1662,14 +1732,14 @@ static const alchemy_text direct_procedures_postgres[] = {
         "value'; END IF;\n"
         "    IF \"g\" IS NULL THEN RAISE SQLSTATE 'YA003' USING MESSAGE = '`g` needs a "
         "value'; END IF;\n"
-        "    alchemy_void := \"alchemy_63799a73_assigngrade\"(\"c\", \"s\", \"b\", \"g\","
+        "    alchemy_void := \"alchemy_a6308eda_assigngrade\"(\"c\", \"s\", \"b\", \"g\","
         " 3);\n"
         "    IF \"request_key\" IS NOT NULL THEN PERFORM "
         "\"alchemy_remember\"(\"request_key\", alchemy_call, ''); END IF;\n"
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_row$student\"(\"key$1\" bigint)\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_row$student\"(\"key$1\" bigint)\n"
         "RETURNS TABLE (\"id\" bigint, \"name\" text) LANGUAGE plpgsql STABLE SET "
         "search_path FROM CURRENT SET enable_seqscan = off\n"
         "SET enable_parallel_append = off SET jit = off AS $$ #variable_conflict "
@@ -1682,7 +1752,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_row$student_by_name\"(\"key$1\" text)\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_row$student_by_name\"(\"key$1\" text)\n"
         "RETURNS TABLE (\"id\" bigint, \"name\" text) LANGUAGE plpgsql STABLE SET "
         "search_path FROM CURRENT SET enable_seqscan = off\n"
         "SET enable_parallel_append = off SET jit = off AS $$ #variable_conflict "
@@ -1695,7 +1765,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_row$submission\"(\"key$1\" bigint)\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_row$submission\"(\"key$1\" bigint)\n"
         "RETURNS TABLE (\"id\" bigint, \"name\" text) LANGUAGE plpgsql STABLE SET "
         "search_path FROM CURRENT SET enable_seqscan = off\n"
         "SET enable_parallel_append = off SET jit = off AS $$ #variable_conflict "
@@ -1708,7 +1778,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_row$submission_by_name\"(\"key$1\" text)\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_row$submission_by_name\"(\"key$1\" text)\n"
         "RETURNS TABLE (\"id\" bigint, \"name\" text) LANGUAGE plpgsql STABLE SET "
         "search_path FROM CURRENT SET enable_seqscan = off\n"
         "SET enable_parallel_append = off SET jit = off AS $$ #variable_conflict "
@@ -1721,7 +1791,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_row$grade\"(\"key$1\" bigint)\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_row$grade\"(\"key$1\" bigint)\n"
         "RETURNS TABLE (\"id\" bigint, \"name\" text) LANGUAGE plpgsql STABLE SET "
         "search_path FROM CURRENT SET enable_seqscan = off\n"
         "SET enable_parallel_append = off SET jit = off AS $$ #variable_conflict "
@@ -1734,7 +1804,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_row$grade_by_name\"(\"key$1\" text)\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_row$grade_by_name\"(\"key$1\" text)\n"
         "RETURNS TABLE (\"id\" bigint, \"name\" text) LANGUAGE plpgsql STABLE SET "
         "search_path FROM CURRENT SET enable_seqscan = off\n"
         "SET enable_parallel_append = off SET jit = off AS $$ #variable_conflict "
@@ -1747,7 +1817,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_row$course\"(\"key$1\" bigint)\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_row$course\"(\"key$1\" bigint)\n"
         "RETURNS TABLE (\"id\" bigint, \"name\" text) LANGUAGE plpgsql STABLE SET "
         "search_path FROM CURRENT SET enable_seqscan = off\n"
         "SET enable_parallel_append = off SET jit = off AS $$ #variable_conflict "
@@ -1760,7 +1830,7 @@ static const alchemy_text direct_procedures_postgres[] = {
         "END $$",
         NULL},
     (const char *const[]){
-        "CREATE FUNCTION \"alchemy_63799a73_row$course_by_name\"(\"key$1\" text)\n"
+        "CREATE FUNCTION \"alchemy_a6308eda_row$course_by_name\"(\"key$1\" text)\n"
         "RETURNS TABLE (\"id\" bigint, \"name\" text) LANGUAGE plpgsql STABLE SET "
         "search_path FROM CURRENT SET enable_seqscan = off\n"
         "SET enable_parallel_append = off SET jit = off AS $$ #variable_conflict "

@@ -4,7 +4,7 @@
 /* ---- The direct plan of CreateStudent ---- */
 
 static const alchemy_direct direct_0_CreateStudent = {
-    .procedure = "alchemy_63799a73_createstudent",
+    .procedure = "alchemy_a6308eda_createstudent",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_0_CreateStudent_postgres_shortcut, 10},
     .shortcuts[2] = {4, direct_0_CreateStudent_mysql_shortcut, 14},
@@ -24,7 +24,7 @@ static const alchemy_direct direct_0_CreateStudent = {
 /* ---- The direct plan of DeleteStudent ---- */
 
 static const alchemy_direct direct_1_DeleteStudent = {
-    .procedure = "alchemy_63799a73_deletestudent",
+    .procedure = "alchemy_a6308eda_deletestudent",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {3, direct_1_DeleteStudent_sqlite_shortcut, 32},
     .shortcuts[1] = {3, direct_1_DeleteStudent_postgres_shortcut, 35},
@@ -55,7 +55,7 @@ static const alchemy_direct direct_1_DeleteStudent = {
 /* ---- The direct plan of CreateSubmission ---- */
 
 static const alchemy_direct direct_2_CreateSubmission = {
-    .procedure = "alchemy_63799a73_createsubmission",
+    .procedure = "alchemy_a6308eda_createsubmission",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_2_CreateSubmission_postgres_shortcut, 51},
     .shortcuts[2] = {4, direct_2_CreateSubmission_mysql_shortcut, 55},
@@ -75,7 +75,7 @@ static const alchemy_direct direct_2_CreateSubmission = {
 /* ---- The direct plan of DeleteSubmission ---- */
 
 static const alchemy_direct direct_3_DeleteSubmission = {
-    .procedure = "alchemy_63799a73_deletesubmission",
+    .procedure = "alchemy_a6308eda_deletesubmission",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {3, direct_3_DeleteSubmission_sqlite_shortcut, 73},
     .shortcuts[1] = {3, direct_3_DeleteSubmission_postgres_shortcut, 76},
@@ -104,7 +104,7 @@ static const alchemy_direct direct_3_DeleteSubmission = {
 /* ---- The direct plan of CreateGrade ---- */
 
 static const alchemy_direct direct_4_CreateGrade = {
-    .procedure = "alchemy_63799a73_creategrade",
+    .procedure = "alchemy_a6308eda_creategrade",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_4_CreateGrade_postgres_shortcut, 92},
     .shortcuts[2] = {4, direct_4_CreateGrade_mysql_shortcut, 96},
@@ -124,7 +124,7 @@ static const alchemy_direct direct_4_CreateGrade = {
 /* ---- The direct plan of DeleteGrade ---- */
 
 static const alchemy_direct direct_5_DeleteGrade = {
-    .procedure = "alchemy_63799a73_deletegrade",
+    .procedure = "alchemy_a6308eda_deletegrade",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {3, direct_5_DeleteGrade_sqlite_shortcut, 114},
     .shortcuts[1] = {3, direct_5_DeleteGrade_postgres_shortcut, 117},
@@ -151,7 +151,7 @@ static const alchemy_direct direct_5_DeleteGrade = {
 /* ---- The direct plan of CreateCourse ---- */
 
 static const alchemy_direct direct_6_CreateCourse = {
-    .procedure = "alchemy_63799a73_createcourse",
+    .procedure = "alchemy_a6308eda_createcourse",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[1] = {4, direct_6_CreateCourse_postgres_shortcut, 133},
     .shortcuts[2] = {4, direct_6_CreateCourse_mysql_shortcut, 137},
@@ -171,10 +171,10 @@ static const alchemy_direct direct_6_CreateCourse = {
 /* ---- The direct plan of DeleteCourse ---- */
 
 static const alchemy_direct direct_7_DeleteCourse = {
-    .procedure = "alchemy_63799a73_deletecourse",
+    .procedure = "alchemy_a6308eda_deletecourse",
     .level = ALCHEMY_READ_COMMITTED,
     .procedure_has_shortcut[2] = true,
-    .lean_procedure = "alchemy_63799a73$deletecourse",
+    .lean_procedure = "alchemy_a6308eda$deletecourse",
     .input_count = 1,
     .inputs = (const alchemy_input[]) {
         {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
@@ -192,7 +192,7 @@ static const alchemy_direct direct_7_DeleteCourse = {
 /* ---- The direct plan of Enroll ---- */
 
 static const alchemy_direct direct_8_Enroll = {
-    .procedure = "alchemy_63799a73_enroll",
+    .procedure = "alchemy_a6308eda_enroll",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {3, direct_8_Enroll_sqlite_shortcut, 174},
     .shortcuts[1] = {3, direct_8_Enroll_postgres_shortcut, 177},
@@ -214,10 +214,10 @@ static const alchemy_direct direct_8_Enroll = {
 /* ---- The direct plan of Drop ---- */
 
 static const alchemy_direct direct_9_Drop = {
-    .procedure = "alchemy_63799a73_drop",
+    .procedure = "alchemy_a6308eda_drop",
     .level = ALCHEMY_READ_COMMITTED,
     .procedure_has_shortcut[2] = true,
-    .lean_procedure = "alchemy_63799a73$drop",
+    .lean_procedure = "alchemy_a6308eda$drop",
     .input_count = 2,
     .inputs = (const alchemy_input[]) {
         {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
@@ -235,12 +235,12 @@ static const alchemy_direct direct_9_Drop = {
 /* ---- The direct plan of SubmitForPair ---- */
 
 static const alchemy_direct direct_10_SubmitForPair = {
-    .procedure = "alchemy_63799a73_submitforpair",
+    .procedure = "alchemy_a6308eda_submitforpair",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {4, direct_10_SubmitForPair_sqlite_shortcut, 225},
     .procedure_has_shortcut[1] = true,
     .procedure_has_shortcut[2] = true,
-    .lean_procedure = "alchemy_63799a73$submitforpair",
+    .lean_procedure = "alchemy_a6308eda$submitforpair",
     .input_count = 4,
     .inputs = (const alchemy_input[]) {
         {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
@@ -275,12 +275,12 @@ static const alchemy_direct direct_10_SubmitForPair = {
 /* ---- The direct plan of AssignGrade ---- */
 
 static const alchemy_direct direct_11_AssignGrade = {
-    .procedure = "alchemy_63799a73_assigngrade",
+    .procedure = "alchemy_a6308eda_assigngrade",
     .level = ALCHEMY_READ_COMMITTED,
     .shortcuts[0] = {6, direct_11_AssignGrade_sqlite_shortcut, 265},
     .procedure_has_shortcut[1] = true,
     .procedure_has_shortcut[2] = true,
-    .lean_procedure = "alchemy_63799a73$assigngrade",
+    .lean_procedure = "alchemy_a6308eda$assigngrade",
     .input_count = 4,
     .inputs = (const alchemy_input[]) {
         {ALCHEMY_INPUT_VALUE, 0, 0, 0, false},
@@ -298,7 +298,7 @@ static const alchemy_direct direct_11_AssignGrade = {
 };
 
 static const alchemy_procedures direct_procedures = {
-    .definitions = {{0, NULL}, {55, direct_procedures_postgres}, {52, direct_procedures_mysql}},
+    .definitions = {{0, NULL}, {56, direct_procedures_postgres}, {52, direct_procedures_mysql}},
     .join_function = "alchemy_join",
     .leave_trace[ALCHEMY_POSTGRES] = "nextval('alchemy_writes') > 0",
     .has_deferred_facts = false,
@@ -796,11 +796,11 @@ const alchemy_library gradebook_library = {
             "Student\"},\"SubmitForPair\":{\"locks\":{\"read-committed\":0,\"row b\":0,\"row "
             "c\":2,\"row s1\":0,\"row s2\":0},\"meaning\":\"8b1e6cde47df\",\"parameters\":\"c"
             " Course,s1 Student,s2 Student,b "
-            "Submission\"}},\"derived\":{},\"uniform\":true,\"weak\":true}",
+            "Submission\"}},\"derived\":{},\"passes\":true,\"uniform\":true,\"weak\":true}",
             NULL},
     },
     .data_digest = "7a33dfd3f52f2b0fc654e0fe384d3a634e96853b9a872ea9a9932756f0153cc3",
-    .routine_meaning = "63799a73621124a52df0116d1aa4ade6924336f5c64d31b80a10eebb9e980537",
+    .routine_meaning = "a6308eda235e3ccf4178279aee182facf00618eb8d658457438e4e028c991ae6",
     .sqlite_routine_meaning = "e1be387eeb3e97b3b7287ec6adb4b3bf8b1004104ec542d8fd00c15ebbc8b4d8",
     .has_weak_calls[ALCHEMY_POSTGRES] = true,
     .has_weak_calls[ALCHEMY_MYSQL] = true,

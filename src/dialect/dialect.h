@@ -9,6 +9,7 @@
 
 #include "base/pool.h"
 #include "dialect/cluster.h"
+#include "dialect/passes.h"
 #include "dialect/routines.h"
 #include "dialect/script.h"
 #include "dialect/types.h"
@@ -200,6 +201,9 @@ typedef struct {
     bool keys_go_unwatched; /* at serializable, what only a key has found is not counted as read */
     bool has_key_locks;     /* LOCK_KEY lets an UPDATE by; otherwise it is LOCK_SHARED */
     bool row_locks_queue;   /* a shared lock on a row waits behind an exclusive one that waits */
+    /* Otherwise, a form that is true and takes LOCK_DELETE of the atom $2 in the table $1 without
+     * starving. $3 is the helper routine for that, and $4 the table's name as a string. */
+    const char *seized;
     /* Above read committed every statement keeps to one snapshot, and a lock or a write fails if
      * another transaction has written its row since. Otherwise only plain reads keep to it. */
     bool first_writer_wins;
@@ -233,6 +237,7 @@ typedef struct {
     const TypeDialect *types;
     const ScriptDialect *script; /* NULL without routines */
     const RoutineDialect *routines;
+    const PassDialect *passes;     /* NULL if a call has no need of one */
     const ClusterDialect *cluster; /* NULL if only one node can take writes */
     SchemaDialect schema;
     CatalogDialect catalog;

@@ -4,6 +4,7 @@ libcompiler_a_SOURCES += \
 	src/dialect/galera.c \
 	src/dialect/literal.c src/dialect/literal.h \
 	src/dialect/mysql.c \
+	src/dialect/passes.h \
 	src/dialect/postgres.c \
 	src/dialect/postgres_functions.c src/dialect/postgres_functions.h \
 	src/dialect/mysql_routines.c src/dialect/postgres_routines.c src/dialect/routines.h \

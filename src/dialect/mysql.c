@@ -145,6 +145,7 @@ const Dialect mysql_dialect = {
     .types = &mysql_types,
     .routines = &mysql_routines,
     .script = &mysql_script,
+    .passes = &mysql_passes,
     .cluster = &galera_cluster,
     .schema =
         {

@@ -8,6 +8,7 @@
 #include "dialect/dialect.h"
 #include "dialect/requests.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 enum {
@@ -206,10 +207,22 @@ static const char *record_test(const RoutineSet *set, char order)
                        set->digest, order);
 }
 
-static const char *record_fits(const RoutineSet *set)
+/* Below those of named locks, and the cluster's -1. */
+static int64_t pass_id(const RoutineSet *set)
 {
-    return record_test(set, '>');
+    return -2 - g_ascii_strtoll(pool_printf(set->pool, "%.15s", set->digest), NULL, 16);
 }
+
+const PassDialect mysql_passes = {
+    .id = pass_id,
+    .withdraw = "DELETE FROM `@1_lock` WHERE id < -1",
+    .issue = "INSERT IGNORE INTO `@1_lock` (id)\n"
+             "SELECT -2 - CAST(CONV(LEFT(SUBSTRING_INDEX(live.digest, ':', -1), 15), 16, 10) AS "
+             "SIGNED)\n"
+             "FROM `@1` record, `@1_version` live\n"
+             "WHERE LOCATE(SUBSTRING_INDEX(live.digest, ':', -1), record.routine_digest)\n"
+             "    * record.ready * record.facts_held > 0 LOCK IN SHARE MODE",
+};
 
 /* The one statement if the call is the transaction, and the other if it is part of one. */
 static const char *either(const Frame *frame, const char *own, const char *nested)
@@ -253,7 +266,40 @@ static const char *start(const Frame *frame)
                   "SAVEPOINT alchemy_call;\n    ROLLBACK TO SAVEPOINT alchemy_call;");
 }
 
-/* Locks the record, and refuses unless it fits. One that is on a cluster fails the first test. */
+static const char *record_read(const RoutineSet *set)
+{
+    return pool_printf(set->pool,
+                       "SELECT 1 INTO alchemy_ignored FROM `%s` record\nWHERE record.id = 1",
+                       set->record);
+}
+
+static const char *unless_found(Pool *pool, const char *select, const char *code)
+{
+    return pool_printf(pool, "%s;\nIF ROW_COUNT() < 1 THEN\n    %s\nEND IF;", select,
+                       indented(pool, code, "    "));
+}
+
+/* Refuses unless the record fits. One that is on a cluster fails the first test. */
+static const char *test_record(const Frame *frame, const char *lock)
+{
+    const RoutineSet *set = frame->set;
+    Pool *pool = set->pool;
+    const char *select = record_read(set);
+    const char *refusal = refuse(
+        frame,
+        (FrameRefusal){.state = STATE_NOT_READY, .answer = "?", .message = NOT_READY_MESSAGE});
+    if (frame->on_cluster)
+        refusal = pool_printf(
+            pool, "%s\n%s",
+            unless_found(pool, pool_printf(pool, "%s AND %s", select, record_test(set, '<')),
+                         refusal),
+            frame->on_cluster);
+    return unless_found(pool, pool_printf(pool, "%s AND %s%s", select, record_test(set, '>'), lock),
+                        refusal);
+}
+
+/* Takes the schema lock, and refuses unless the database fits. Above read committed, the search for
+ * a pass that is missing would lock a gap. A fast routine leaves the record to the careful one. */
 static const char *check_record(const Frame *frame)
 {
     const RoutineSet *set = frame->set;
@@ -261,26 +307,24 @@ static const char *check_record(const Frame *frame)
     bool query = frame->kind != FRAME_WRITES;
     if (query && frame->role == FRAME_LIBRARY)
         return "";
-    const char *select = pool_printf(
-        pool, "SELECT 1 INTO alchemy_ignored FROM `%s` record\nWHERE record.id = 1", set->record);
-    GString *code = pool_string(pool);
-    if (!query && !frame->alone && frame->role != FRAME_FAST)
-        g_string_printf(code, "IF alchemy_nesting = 2 THEN\n    %s FOR UPDATE;\nEND IF;\n",
-                        indented(pool, select, "    "));
-    const char *refusal = refuse(
-        frame,
-        (FrameRefusal){.state = STATE_NOT_READY, .answer = "?", .message = NOT_READY_MESSAGE});
-    if (frame->on_cluster)
-        refusal =
-            pool_printf(pool, "%s AND %s;\nIF ROW_COUNT() < 1 THEN\n    %s\nEND IF;\n%s", select,
-                        record_test(set, '<'), indented(pool, refusal, "    "), frame->on_cluster);
-    g_string_append_printf(code, "%s AND %s%s;\nIF ROW_COUNT() < 1 THEN\n    %s\nEND IF;\n", select,
-                           record_fits(set),
-                           query          ? ""
-                           : frame->alone ? "\nFOR UPDATE"
-                                          : "\nLOCK IN SHARE MODE",
-                           indented(pool, refusal, "    "));
-    return code->str;
+    const char *lock_passes = dialect_sql(
+        pool, "SELECT COUNT(*) INTO alchemy_ignored FROM `@1_lock` WHERE id < -1 FOR UPDATE;",
+        set->record);
+    if (!query && frame->alone)
+        return pool_printf(pool, "%s\n%s\n", test_record(frame, "\nFOR UPDATE"), lock_passes);
+    const char *lock = query ? "" : "\nLOCK IN SHARE MODE", *code = test_record(frame, lock);
+    if (query || g_str_equal(frame->level, "read committed"))
+        code = unless_found(
+            pool,
+            pool_printf(pool,
+                        "SELECT 1 INTO alchemy_ignored FROM `%s_lock` WHERE id = %" PRId64 "%s",
+                        set->record, pass_id(set), lock),
+            frame->role == FRAME_FAST ? refuse(frame, (FrameRefusal){0}) : code);
+    if (query || frame->role == FRAME_FAST)
+        return pool_printf(pool, "%s\n", code);
+    return pool_printf(pool,
+                       "IF alchemy_nesting = 2 THEN\n    %s FOR UPDATE;\n    %s\nEND IF;\n%s\n",
+                       indented(pool, record_read(set), "    "), lock_passes, code);
 }
 
 /* Runs `entry`, which starts the transaction, until no ticket is in the way. A query reads its
@@ -478,7 +522,6 @@ const RoutineDialect mysql_routines = {
     .without_tail = "RIGHT($1, 1) <> '$' AND CAST(REGEXP_REPLACE(CONVERT($1 USING utf8mb4), "
                     "'[0-9]+$', '') AS BINARY)",
 
-    .record_fits = record_fits,
     .define = define,
     /* A procedure runs in the mode that it was made in. */
     .before =

@@ -133,6 +133,8 @@ const Dialect postgres_dialect = {
             .names_locked_tables = true,
             .writes_see_snapshot = true,
             .has_key_locks = true,
+            .seized = "(EXISTS (SELECT FROM $1 held WHERE held.id = $2 FOR UPDATE SKIP LOCKED)\n"
+                      "    OR $3($4, $2))",
             .first_writer_wins = true,
             .queries_see_snapshot = true,
             .chains_writes = true,

@@ -224,11 +224,6 @@ typedef struct {
      * which no snapshot hides. In a uniform set, every write at read committed evaluates it. */
     const char *leave_trace;
     int fast_saving; /* the fewest statements that a FRAME_FAST must save, to be worth having */
-    /* A lone statement shows that it fits the database by naming its routine, which a migration
-     * drops. Otherwise it reads the record with `record_fits`. */
-    bool fits_by_name;
-    const char *(*record_fits)(
-        const RoutineSet *set); /* of the alias `record`, which lists each live version */
     /* These give statements (char) without a final semicolon. The first has those that make the
      * frame's routine, which comes last, and the second what all routines need. */
     List *(*define)(const Frame *frame);

@@ -22,7 +22,8 @@ static const OwnTable own_tables[] = {
      "expires"},
 };
 
-/* A row for each slot of a named lock that has been taken, where a server has no such locks. */
+/* A row for each slot of a named lock that has been taken, where a server has no such locks; and
+ * for each pass. */
 static const OwnTable lock_table = {
     "lock", "id @1 NOT NULL PRIMARY KEY,\n    turn @1 NOT NULL DEFAULT 0", NULL};
 

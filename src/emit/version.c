@@ -83,6 +83,8 @@ const char *version_description(const Plan *plan, const Layout *layout, DialectK
         json_pack("{sb sb so}", "weak",
                   has_locks && isolation_is_weak(plan, dialect_server(dialect)), "uniform",
                   has_locks && isolation_is_uniform(plan, dialect_server(dialect)), "calls", calls);
+    if (dialect_of(dialect)->passes)
+        json_object_set_new(version, "passes", json_true());
     json_t *kept = json_object();
     EACH(Derived, derived, layout->derived)
         json_object_set_new(kept, derived_name(layout, derived),

@@ -332,6 +332,14 @@ void connection_reopen_cluster(Connection *connection)
         return;
     Connection reopening = connection_recovered(connection);
     set_ready(&reopening, connection->on_cluster ? READY_ON_CLUSTER : 1);
+    const PassDialect *passes = connection->dialect->passes;
+    const char *record = connection->db->library->record_table;
+    if (connection_has_table(&reopening, pool_printf(connection->pool, "%s_lock", record)))
+        connection_insist(&reopening,
+                          dialect_sql(connection->pool,
+                                      connection->on_cluster ? passes->withdraw : passes->issue,
+                                      record),
+                          false);
     if (!connection_ok(&reopening))
         connection_fail(connection, reopening.status, "%s", reopening.message);
 }

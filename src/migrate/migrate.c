@@ -268,6 +268,11 @@ static void shut_gate(const Migration *migration)
     connection_write(
         connection, IMPACT_GATE, "%s",
         dialect_sql(migration->pool, means->lock_record, migration->layout->bookkeeping));
+    const PassDialect *passes = connection->dialect->passes;
+    if (passes && migration->former->format >= 2)
+        connection_write(
+            connection, IMPACT_GATE, "%s",
+            dialect_sql(migration->pool, passes->withdraw, migration->layout->bookkeeping));
     EACH(FormerTable, table, means->lock_table ? migration->former->tables : NULL)
         if (!table->kept)
             connection_write(connection, IMPACT_GATE, "%s",
@@ -282,9 +287,20 @@ static const char *routines_recorded(const Migration *migration)
                        surviving_versions(migration));
 }
 
+/* Or NULL. It comes before the routines are recorded, so that a migration which is cut short
+ * without it is not taken for finished. */
+static const char *passes_issued(const Migration *migration)
+{
+    const PassDialect *passes = migration->connection->dialect->passes;
+    return passes ? dialect_sql(migration->pool, passes->issue, migration->layout->bookkeeping)
+                  : NULL;
+}
+
 static void renew_routines(const Migration *migration)
 {
     connection_renew_procedures(migration->connection, surviving_versions(migration), true);
+    if (passes_issued(migration))
+        connection_run(migration->connection, "%s", passes_issued(migration));
     connection_run(migration->connection, "%s", routines_recorded(migration));
 }
 
@@ -420,6 +436,8 @@ static void describe(Migration *migration)
         const List *script = write_script(migration);
         note_steps(migration, script);
         connection_renew_procedures(connection, surviving_versions(migration), false);
+        if (passes_issued(migration))
+            connection_note(connection, IMPACT_PRIVATE, passes_issued(migration));
         connection_note(connection, IMPACT_PRIVATE, routines_recorded(migration));
         connection_note(connection, IMPACT_PRIVATE, "COMMIT");
         note_steps(migration, migration->alterations.afterwards);

@@ -264,6 +264,9 @@ static void judge_calls(const Migration *migration, Version *version, const json
         list_add(version->faults, "they count on every other call to be serializable");
     else if (!json_equal(json_object_get(is, "uniform"), json_object_get(was, "uniform")))
         list_add(version->faults, "only one of the two versions has every call at read committed");
+    if (json_object_get(is, "passes") && !json_object_get(was, "passes"))
+        list_add(version->faults,
+                 "a call of theirs that runs alone would not keep the new ones out");
     const char *name, *spoiled = derived_fault(migration, was);
     if (spoiled)
         list_add(version->faults, spoiled);

@@ -3,6 +3,7 @@
 #include "runtime/bulk.h"
 
 #include "runtime/parking.h"
+#include "runtime/record.h"
 #include "runtime/refresh.h"
 #include "runtime/statement.h"
 #include "runtime/turns.h"
@@ -47,10 +48,7 @@ static alchemy_status write_and_record(alchemy_db *db, alchemy_bulk_work work, v
         TRY(alchemy_command(db, db->profile->during_import[i]));
     TRY(alchemy_require_rest(db, NULL, "an import"));
     TRY(work(db, context));
-    TRY(alchemy_park_all(db, false));
-    alchemy_text_format(alchemy_sql(db), "UPDATE %I SET facts_held = 1 WHERE id = 1",
-                        db->library->record_table);
-    return alchemy_run_once(db, (Statement){0});
+    return alchemy_record_facts_held(db);
 }
 
 alchemy_status alchemy_bulk_write(alchemy_db *db, alchemy_bulk_work work, void *context)

@@ -1,5 +1,6 @@
 #include "runtime/cluster.h"
 
+#include "runtime/passes.h"
 #include "runtime/statement.h"
 
 #include <stdio.h>
@@ -33,6 +34,8 @@ alchemy_status alchemy_mark_cluster(alchemy_db *db, const Record *record)
     alchemy_text_format(alchemy_sql(db), "UPDATE %I SET ready = %d WHERE ready = 1",
                         db->library->record_table, READY_ON_CLUSTER);
     alchemy_status status = alchemy_run_once(db, (Statement){0});
+    if (status == ALCHEMY_OK)
+        status = alchemy_renew_passes(db);
     return db->fault != FAULT_DENIED
                ? status
                : alchemy_fail(db, status,

@@ -31,6 +31,8 @@ libalchemy_a_SOURCES = \
 	src/runtime/made_atoms.h \
 	src/runtime/open.c src/runtime/open.h \
 	src/runtime/parking.c src/runtime/parking.h \
+	src/runtime/passes.c \
+	src/runtime/passes.h \
 	src/runtime/profile.h \
 	src/runtime/query.c \
 	src/runtime/record.c src/runtime/record.h \

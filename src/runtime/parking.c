@@ -1,7 +1,6 @@
 /* A table of tuples needs no parking in a call: its deletions all come before its insertions. */
 #include "runtime/parking.h"
 
-#include "runtime/refresh.h"
 #include "runtime/statement.h"
 
 #include <string.h>
@@ -27,6 +26,15 @@ static bool changes_key(const alchemy_keyed_table *keyed, const Edit *edit)
     return false;
 }
 
+/* Whether a derived column depends on the part. */
+static bool is_source(const alchemy_refreshes *refreshes, int part)
+{
+    for (size_t i = 0; refreshes && i < refreshes->source_count; i++)
+        if (refreshes->sources[i].part == part)
+            return true;
+    return false;
+}
+
 /* A change of one column in one row goes straight from a valid state to a valid state, and so does
  * the deletion of rows. A mark is set by a later statement. */
 static bool may_collide(const alchemy_db *db, const alchemy_keyed_table *keyed,
@@ -37,7 +45,7 @@ static bool may_collide(const alchemy_db *db, const alchemy_keyed_table *keyed,
     for (const Edit *edit = outcome->edits; edit < outcome->edits + outcome->edit_count; edit++) {
         if (!changes_key(keyed, edit))
             continue;
-        if (alchemy_is_source(db, edit->part))
+        if (is_source(db->library->refreshes, edit->part))
             return true;
         first = first ? first : edit;
         several |= edit->part != first->part || edit->values[0].number != first->values[0].number;

@@ -26,6 +26,11 @@ typedef struct {
     const char *end_lease;
 } ClusterProfile;
 
+/* See passes.h. Each %s is the record's name. */
+typedef struct {
+    const char *lock, *withdraw, *issue;
+} PassProfile;
+
 typedef struct {
     /* Statements */
     char quote;              /* around an identifier */
@@ -87,6 +92,7 @@ typedef struct {
     const char *raise_last_id; /* to ?, where an INSERT of that id does not */
     const char *lower_next_id; /* for snprintf: a table and an int64_t, where a rollback does not */
 
+    PassProfile passes;
     ClusterProfile cluster;
 } Profile;
 

@@ -3,6 +3,7 @@
 #include "runtime/record.h"
 
 #include "runtime/parking.h"
+#include "runtime/passes.h"
 #include "runtime/statement.h"
 
 #include <inttypes.h>
@@ -238,16 +239,23 @@ alchemy_status alchemy_complete_record(alchemy_db *db)
     alchemy_value params[] = {string_value(alchemy_routine_digest(db)), string_value(removals),
                               number_value(alchemy_ready_value(db))};
     build_update(db, "routine_digest = ?, removals = ?, ready = ?");
-    return alchemy_run_once(db, (Statement){.param_count = LENGTH(params), .params = params});
+    TRY(alchemy_run_once(db, (Statement){.param_count = LENGTH(params), .params = params}));
+    return alchemy_renew_passes(db);
+}
+
+alchemy_status alchemy_record_facts_held(alchemy_db *db)
+{
+    TRY(alchemy_park_all(db, false));
+    build_update(db, "facts_held = 1");
+    TRY(alchemy_run_built(db, (Statement){0}));
+    return alchemy_renew_passes(db);
 }
 
 alchemy_status alchemy_establish_facts(alchemy_db *db)
 {
     Outcome outcome = {0};
     TRY(alchemy_engine_status(db, alchemy_engine_verify(db->engine, false, &outcome), &outcome));
-    TRY(alchemy_park_all(db, false));
-    build_update(db, "facts_held = 1");
-    return alchemy_run_built(db, (Statement){0});
+    return alchemy_record_facts_held(db);
 }
 
 alchemy_status alchemy_touch_record(alchemy_db *db)

@@ -68,6 +68,9 @@ alchemy_status alchemy_complete_record(alchemy_db *db);
  * repair nothing. */
 alchemy_status alchemy_establish_facts(alchemy_db *db);
 
+/* Its second half, for a caller that has made sure of them. */
+alchemy_status alchemy_record_facts_held(alchemy_db *db);
+
 /* Writes to the row without changing it, which older snapshots then notice. */
 alchemy_status alchemy_touch_record(alchemy_db *db);
 

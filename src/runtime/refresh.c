@@ -13,15 +13,6 @@ static const alchemy_refreshes *refreshes_of(const alchemy_db *db)
     return library->interface_version >= 2 && library->refreshes ? library->refreshes : &none;
 }
 
-bool alchemy_is_source(const alchemy_db *db, int part)
-{
-    const alchemy_refreshes *refreshes = refreshes_of(db);
-    for (size_t i = 0; i < refreshes->source_count; i++)
-        if (refreshes->sources[i].part == part)
-            return true;
-    return false;
-}
-
 static alchemy_status run(alchemy_db *db, size_t number, const alchemy_value *key, bool queued)
 {
     alchemy_text_join(alchemy_sql(db),

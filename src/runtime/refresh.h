@@ -10,7 +10,4 @@ alchemy_status alchemy_refresh_edited(alchemy_db *db, const Outcome *outcome, co
 
 alchemy_status alchemy_refresh_all(alchemy_db *db);
 
-/* Whether a derived column depends on the part. */
-bool alchemy_is_source(const alchemy_db *db, int part);
-
 #endif

@@ -14,6 +14,7 @@
 #include "runtime/transaction.h"
 
 #include "runtime/cluster.h"
+#include "runtime/passes.h"
 #include "runtime/statement.h"
 
 #include <alchemy/direct.h>
@@ -124,7 +125,8 @@ static alchemy_status send_start(alchemy_db *db, Access access, alchemy_level le
                                profile->lock_table[alone] ? "" : profile->lock_rows[alone],
                                &statements[count++]));
     TRY(alchemy_run(db, statements, count));
-    return accept_record(db, &record, access);
+    TRY(accept_record(db, &record, access));
+    return alone ? alchemy_lock_passes(db) : ALCHEMY_OK;
 }
 
 alchemy_status alchemy_start(alchemy_db *db, Access access, alchemy_level level)
@@ -249,7 +251,8 @@ alchemy_status alchemy_join(alchemy_db *db)
     Statement statement;
     TRY(alchemy_prepare_record(db, &record, locking, &statement));
     TRY(alchemy_run(db, &statement, 1));
-    return accept_record(db, &record, ACCESS_WRITE);
+    TRY(accept_record(db, &record, ACCESS_WRITE));
+    return alchemy_lock_passes(db);
 }
 
 /* MariaDB 10.11 sends the other nodes what was rolled back to a savepoint, if that was set before

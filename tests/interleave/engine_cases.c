@@ -158,6 +158,12 @@ const Case engine_cases[] = {
      "m",
      {"B " RC READ(1) GUARD ";" BUMP(2) " => ok", "A " RR READ(1) SHARED " => waits",
       "B COMMIT => ok", "A => 0", "A " READ(2) " => 1"}},
+    {"gate",
+     "the search for a row that has been deleted leaves no lock",
+     "m",
+     {"B DELETE FROM t WHERE id = 2 => ok",
+      "A " RC "SELECT COUNT(*) FROM t WHERE id = 2" SHARED " => 0",
+      "B INSERT INTO t VALUES (2, 0) => ok"}},
 
     /* ---- Writes ---- */
     {"update-locks",

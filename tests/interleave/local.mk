@@ -35,6 +35,7 @@ tests_interleave_test_engines_LDADD = libreplay.a libalchemy-postgres.a libalche
 	libalchemy.a $(COMPILER_LIBS) $(POSTGRES_LIBS) $(MYSQL_LIBS) $(CMOCKA_LIBS)
 LINT_FLAGS += $(ENGINES_TEST_FLAGS)
 
-TESTS += tests/interleave/quick tests/interleave/races
+TESTS += tests/interleave/quick tests/interleave/races tests/interleave/fairness
 EXTRA_DIST += tests/interleave/quick tests/interleave/random_spec.py tests/interleave/run \
-	tests/interleave/application_spec.py tests/interleave/races tests/interleave/specs
+	tests/interleave/application_spec.py tests/interleave/races tests/interleave/specs \
+	tests/interleave/fairness tests/interleave/test_fairness.py

@@ -126,6 +126,10 @@ class Database:
             assert time.monotonic() < deadline, text
             time.sleep(0.05)
 
+    def passes(self):
+        """What lets the calls of each version by the record, on MySQL."""
+        return self.sql("SELECT id FROM alchemy_lock WHERE id < -1") if self.kind == "mysql" else []
+
     def schema(self):
         """Without the order of columns, which a migration adds at the end."""
         lines = self.sql(SCHEMAS[self.kind])

@@ -43,11 +43,13 @@ class Changes(unittest.TestCase):
         report = database.report("migrate", case.new, *case.options)
         self.assertTrue(report.get("changed"), report)
         if any(version["goes_on"] for version in report.get("running_programs", [])):
+            self.assertEqual(len(database.passes()), 2 * (kind == "mysql"))
             self.assertTrue(database.report("migrate", case.new, "--retire")["changed"])
         fresh = Database(kind)
         fresh.run(case.new, "")
         self.assertEqual(database.schema(), fresh.schema())
         self.assertEqual(database.sql("SELECT * FROM alchemy"), fresh.sql("SELECT * FROM alchemy"))
+        self.assertEqual(database.passes(), fresh.passes())
         self.assertFalse(database.report("migrate", case.new)["stale"])
         database.run(case.new, case.then)
         self.assertEqual(database.show(case.new, list(case.shows)), case.shows)

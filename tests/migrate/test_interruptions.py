@@ -53,7 +53,8 @@ class Interruptions(unittest.TestCase):
     def state(self, database):
         database.run(LIBRARY.new, LIBRARY.then)
         self.assertEqual(database.show(LIBRARY.new, list(LIBRARY.shows)), LIBRARY.shows)
-        return database.schema(), database.sql("SELECT id FROM member ORDER BY id")
+        return (database.schema(), database.passes(),
+                database.sql("SELECT id FROM member ORDER BY id"))
 
     def check(self, kind):
         whole = filled(kind, LIBRARY)

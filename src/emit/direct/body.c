@@ -11,6 +11,7 @@
 #include "emit/direct/page.h"
 #include "emit/direct/parking.h"
 #include "emit/direct/reads.h"
+#include "emit/direct/seizing.h"
 #include "emit/direct/updates.h"
 #include "emit/direct/witness.h"
 #include "emit/steps/checks.h"
@@ -356,6 +357,7 @@ Body *body_new(BodyPlace place, const Txn *txn, BodyKind kind)
     }
     if (kind != BODY_PUBLIC || form->is_query || !txn->dialect->routines->wraps)
         add_program(&b, place.plan);
+    seize_rows(&b);
     if (b.write)
         add_gate_to(&b, b.write->sql, place.careful_name);
     body->fault = b.target.fault;

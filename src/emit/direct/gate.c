@@ -5,9 +5,10 @@ static bool is_lone_statement(const Builder *b)
     return b->body->kind == BODY_FAST_STEPS && b->dialect->has_routines;
 }
 
-static bool reads_record(const Builder *b)
+/* Otherwise it shows that it fits the database by naming its routine, which a migration drops. */
+static bool reads_pass(const Builder *b)
 {
-    return is_lone_statement(b) && !b->dialect->routines->fits_by_name;
+    return is_lone_statement(b) && b->dialect->passes;
 }
 
 const char *trace_condition(const RoutineSet *set, const Dialect *dialect)
@@ -21,37 +22,36 @@ static bool leaves_trace(const Builder *b)
     return is_lone_statement(b) && !b->form->is_query && trace_condition(b->set, b->dialect);
 }
 
-/* The record is read first: a subquery of its own for the row would come before it. */
+/* The pass is read first: a subquery of its own for the row would come before it. */
 Sql *gated_select(const Builder *b, Sql *select)
 {
     Pool *pool = b->pool;
     if (leaves_trace(b))
         sql_where(select, sql_text(pool, trace_condition(b->set, b->dialect)));
-    if (!reads_record(b))
+    if (!reads_pass(b))
         return select;
     EACH(Sql, source, select->from) {
         source->join = SQL_ORDERED_JOIN;
         source->where = list_copy(pool, select->where);
     }
-    g_ptr_array_insert(select->from, 0,
-                       sql_source(pool, sql_table(pool, b->set->record), "record"));
-    select->where =
-        LIST_OF(pool, sql_equal(pool, sql_bare_column(pool, "record", "id"), sql_number(pool, 1)),
-                sql_text(pool, b->dialect->routines->record_fits(b->set)));
+    Sql *locks = sql_table(pool, pool_printf(pool, "%s_lock", b->set->record));
+    g_ptr_array_insert(select->from, 0, sql_source(pool, locks, "pass$"));
+    select->where = LIST_OF(pool, sql_equal(pool, sql_bare_column(pool, "pass$", "id"),
+                                            sql_number(pool, b->dialect->passes->id(b->set))));
     select->lock = b->dialect->locks.clauses[LOCK_SHARED];
     return select;
 }
 
 Sql *gated_value(const Builder *b, Sql *value)
 {
-    return reads_record(b) || leaves_trace(b)
+    return reads_pass(b) || leaves_trace(b)
                ? gated_select(b, sql_select(b->pool, LIST_OF(b->pool, value)))
                : value;
 }
 
 Sql *gated_row(const Builder *b, const List *values)
 {
-    return reads_record(b) || leaves_trace(b)
+    return reads_pass(b) || leaves_trace(b)
                ? gated_select(b, sql_select(b->pool, values))
                : sql_values(b->pool, LIST_OF(b->pool, sql_row(b->pool, values)));
 }
@@ -61,7 +61,7 @@ Sql *gated_row(const Builder *b, const List *values)
 void add_gate_to(const Builder *b, Sql *write, const char *routine)
 {
     Pool *pool = b->pool;
-    if (!is_lone_statement(b) || reads_record(b))
+    if (!is_lone_statement(b) || reads_pass(b))
         return;
     List *arguments = list_new(pool);
     for (int i = 0; i <= list_count(b->form->inputs); i++)

@@ -1,6 +1,6 @@
-/* The *gate* is the lock on the record that keeps a migration out. A routine passes it in its
- * frame. A fast program that is sent as one statement must pass it in that statement, and change
- * nothing unless the record fits. */
+/* The *gate* is the lock that keeps a migration out: on the record, or on a pass. A routine takes
+ * it in its frame. A fast program that is sent as one statement must take it in that statement, and
+ * change nothing unless the database fits. */
 #ifndef EMIT_DIRECT_GATE_H
 #define EMIT_DIRECT_GATE_H
 

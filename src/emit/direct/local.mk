@@ -22,6 +22,8 @@ libcompiler_a_SOURCES += \
 	src/emit/direct/reads.c src/emit/direct/reads.h \
 	src/emit/direct/routine.c src/emit/direct/routine.h \
 	src/emit/direct/rows.c src/emit/direct/rows.h \
+	src/emit/direct/seizing.c \
+	src/emit/direct/seizing.h \
 	src/emit/direct/step_list.c src/emit/direct/step_list.h \
 	src/emit/direct/updates.c src/emit/direct/updates.h \
 	src/emit/direct/witness.c src/emit/direct/witness.h

@@ -206,10 +206,15 @@ const char *script_file(const Description *description, const FirstState *state,
         write_routines(&writer, &s, public);
         if (description->options.role)
             write_grants(&writer, &s, description->options.role, public);
+        const PassDialect *passes = s.dialect->passes;
+        if (passes)
+            write_line(&writer, "%s;", dialect_sql(pool, passes->withdraw, layout->bookkeeping));
         write_version(&writer, &s);
         if (s.dialect->cluster)
             write_line(&writer, "%s",
                        dialect_sql(pool, s.dialect->cluster->mark_if_node, s.record));
+        if (passes)
+            write_line(&writer, "%s;", dialect_sql(pool, passes->issue, layout->bookkeeping));
         EACH(Derived, derived, layout->derived)
             write_line(&writer, "%s;",
                        text_of(&s, refresh_statement(layout, dialect, derived, NULL)));

@@ -47,6 +47,16 @@ const Profile alchemy_mysql_profile = {
     /* The server never sets it below a stored id. */
     .lower_next_id = "ALTER TABLE `%s` AUTO_INCREMENT = %" PRId64,
 
+    .passes =
+        {
+            .lock = "SELECT 1 FROM \"%s_lock\" WHERE id < -1 FOR UPDATE",
+            .withdraw = "DELETE FROM \"%s_lock\" WHERE id < -1",
+            .issue = "INSERT IGNORE INTO \"%s_lock\" (id) SELECT -2 - CAST(CONV(LEFT("
+                     "SUBSTRING_INDEX(live.digest, ':', -1), 15), 16, 10) AS SIGNED) "
+                     "FROM %I record, \"%s_version\" live WHERE LOCATE(SUBSTRING_INDEX("
+                     "live.digest, ':', -1), record.routine_digest) * record.ready * "
+                     "record.facts_held > 0 LOCK IN SHARE MODE",
+        },
     .cluster =
         {
             .write_gate = "REPLACE INTO `%s_lock` (id) VALUES (-1)", /* see dialect/galera.c */

@@ -1,7 +1,7 @@
 // @repair declared
 module lockers
 
-sig Locker {}
+sig Locker { size: one Int }
 var sig Parcel {
   // @type uuid
   var ref: one String,
@@ -12,7 +12,7 @@ var sig Parcel {
 var sig Waiting in Parcel {}
 
 fact Refs { always ref.~ref in iden }
-fact OneEach { always all disj p, q: Waiting | p.at != q.at }
+fact Fits { always all l: Locker | #(at.l & Waiting) <= l.size }
 
 // @now t
 pred leave[r: String, l: Locker, t: Int] {
