@@ -196,7 +196,8 @@ void print_layout(Listing *listing, const Compilation *compilation)
                         column_names(pool, index->columns));
         EACH(FactKey, key, table->keys)
             listing_add(listing, "  unique (%s)%s for %s%s", column_names(pool, key->columns),
-                        list_count(key->conditions) > 0 ? " in some rows" : "", key->clause->title,
+                        list_count(key->conditions) > 0 ? " in some rows" : "",
+                        key->origin->clause->title,
                         list_count(key->rules) > 0 ? "" : ", which says more");
         EACH(ForeignKey, key, table->foreign_keys)
             listing_add(listing, "  (%s) references %s", column_names(pool, key->columns),

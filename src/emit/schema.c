@@ -118,7 +118,7 @@ static void create_table(Schema *schema, const Table *table, const char *name)
 
 static void create_index(Schema *schema, const Table *table, const TableItem *item)
 {
-    add_statement(schema, item->fact_key ? item->fact_key->clause->title : NULL,
+    add_statement(schema, item->fact_key ? item->fact_key->origin->clause->title : NULL,
                   pool_printf(schema->pool, "CREATE %sINDEX %s%s\n    ON %s %s",
                               item->fact_key ? "UNIQUE " : "",
                               schema->dialect->schema.inline_indexes ? "" : "IF NOT EXISTS ",

@@ -360,7 +360,7 @@ static void add_item(const Altering *a, const TableItem *item, const TableItem *
         add_index(a, item, was, late);
     if (item->fact_key)
         say(a, pool_printf(a->pool, "add the unique index %s, for %s", item->name,
-                           item->fact_key->clause->title));
+                           item->fact_key->origin->clause->title));
 }
 
 /* ---- What goes ---- */

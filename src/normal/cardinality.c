@@ -45,3 +45,26 @@ bool equal_if_they_meet(const Expr *a, const Expr *b)
     return is_lone(a) && is_lone(b) &&
            (is_one_value(a) || is_one_value(b) || one_of(a) || one_of(b));
 }
+
+static Expr *as_multiplicity(Expr *node, void *pool)
+{
+    bool equal = node->kind == EXPR_EQUAL;
+    for (int side = 0;
+         (equal || node->kind == EXPR_LESS || node->kind == EXPR_LESS_EQUAL) && side < 2; side++) {
+        const Expr *count = side ? node->b : node->a, *number = side ? node->a : node->b;
+        /* `#e < 2` and `2 <= #e` draw the line where `#e <= 1` and `1 < #e` do. */
+        int64_t gap = node->kind == (side ? EXPR_LESS_EQUAL : EXPR_LESS);
+        if (count->kind != EXPR_COUNT || number->kind != EXPR_NUMBER ||
+            (number->number != gap && number->number != gap + 1))
+            continue;
+        ExprKind kind = number->number == gap ? EXPR_NO : equal ? EXPR_ONE : EXPR_LONE;
+        Expr *few = expr_new(pool, kind, node->span, with_multiplicities(pool, count->a), NULL);
+        return side && !equal ? expr_new(pool, EXPR_NOT, node->span, few, NULL) : few;
+    }
+    return NULL;
+}
+
+Expr *with_multiplicities(Pool *pool, Expr *formula)
+{
+    return expr_rewrite(pool, formula, as_multiplicity, pool);
+}

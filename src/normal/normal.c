@@ -4,6 +4,7 @@
 #include "base/effort.h"
 #include "model/expr.h"
 #include "normal/builtin.h"
+#include "normal/cardinality.h"
 #include "normal/consequences.h"
 #include "normal/derived.h"
 #include "normal/nearby.h"
@@ -27,7 +28,7 @@ static void add_constraint(Program *program, Diagnostics *diagnostics, const Con
     List *conjuncts = list_new(model->pool);
     add_conjuncts(conjuncts, constraint->formula);
     EACH(Expr, conjunct, conjuncts) {
-        Expr *special = special_form(lowering, conjunct);
+        Expr *special = special_form(lowering, with_multiplicities(model->pool, conjunct));
         if (lowering->refusal)
             break;
         Span span = list_count(conjuncts) > 1 ? conjunct->span : constraint->span;

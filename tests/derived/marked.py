@@ -41,8 +41,9 @@ def fact(rng):
     spellings = [f"no disj a, b: Item | {both} and {alike}",
                  f"all a, b: Item | {both} and {alike} implies a = b"]
     if columns == ["owner"]:
-        spellings += [f"all u: User | lone {{ a: owner.u | {condition.format('a')} }}",
-                      f"all u: User | #{{ a: owner.u | {condition.format('a')} }} <= 1"]
+        group = f"{{ a: owner.u | {condition.format('a')} }}"
+        spellings += [f"all u: User | lone {group}", f"all u: User | #{group} <= 1",
+                      f"all u: User | (sum a: {group} | 1) <= 1"]
     return rng.choice(spellings)
 
 

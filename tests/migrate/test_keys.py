@@ -46,7 +46,12 @@ SPELLINGS = {
     "all o: Org | lone org.o - Hidden": "org if",
     "all o: Org | lone org.o & state.Live": "org if",
     "all o: Org | lone org.o - state.(Ended + Lost)": "org if",
-    "all o: Org | #{ u: org.o | u.state in Open } <= 1": "org if +",
+    "all o: Org | #{ u: org.o | u.state in Open } <= 1": "org if",
+    "all o: Org | 2 > #(org.o & Listed)": "org if",
+    "all e: String | not #email.e >= 2": "email",
+    "all o: Org | #(org.o & Listed) = 1": "org if",
+    "all o: Org | #(org.o & Listed) <= 0": None,
+    "all o: Org | (sum u: org.o | 1) <= 1": "org +",
     "all o: Org, s: State - Ended | lone org.o & state.s": "org, state if",
     "all disj a, b: User | a.state + b.state in Live + Paused implies a.n != b.n": "n if",
     "no disj a, b: User | a.n = b.n and a.wish not in Ended and b.wish not in Ended": "n if",
@@ -165,6 +170,17 @@ class Keys(unittest.TestCase):
                          {"email": "a->q b->p\\ c->r", "seat": "a->2 b->3 c->1"})
         self.assert_keyed(database)
 
+    def check_a_count_is_tested_before_the_key(self, kind):
+        spec = """sig Desk {} sig Clerk { var desk: lone Desk }
+            // @check
+            fact Alone { always all d: Desk | (sum c: desk.d | 1) <= 1 }
+            pred sit[c: Clerk, d: Desk] { desk' = desk ++ c -> d }"""
+        database = Database(kind)
+        database.run(spec, 'CreateDesk("d")\nCreateClerk("a", desk: "d")\nCreateClerk("b")')
+        done = subprocess.run(database.client(f"{VERBS[kind]} sit(2, 1)"), capture_output=True,
+                              encoding="utf-8", check=False)
+        self.assertIn("fact Alone", done.stderr)
+
     def check_race(self, kind):
         """Another writer has the value, and commits only once the call has come to wait for it."""
         database = Database(kind, ["--isolation", "read-committed"])
@@ -259,6 +275,7 @@ def add(name, kinds, check, *arguments):
 add("direct_calls", KINDS, Keys.check_calls)
 add("searched_calls", KINDS, Keys.check_calls, "--plan", "search")
 add("procedures", ["postgres", "mysql"], Keys.check_procedures)
+add("count", ["postgres", "mysql"], Keys.check_a_count_is_tested_before_the_key)
 add("race", ["postgres", "mysql"], Keys.check_race)
 add("import", KINDS, Keys.check_import)
 add("first_state", KINDS if EVERYTHING else ["sqlite"], Keys.check_first_state)

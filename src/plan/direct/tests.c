@@ -294,9 +294,11 @@ void test_suspicion(Sketch *s, const Suspicion *suspicion)
     Formula *early = closed(pool, formula_and(pool, cause, left));
     if (suspicion->failure == FAILURE_UNDECIDED && !follows_declared(s))
         note_open(s, suspicion, early);
-    bool late = trigger && constraint && constraint->kind == CONSTRAINT_FACT &&
-                !constraint->two_states && rule->violation->summary.costly &&
-                can_wait(s, suspicion->cause) && !keeps_total(s, rule) && !is_tallied(s, rule);
+    /* A key would refuse the write before a later test could name the fact. */
+    bool late = trigger && constraint && !layout_has_key_for(s->layout, rule) &&
+                constraint->kind == CONSTRAINT_FACT && !constraint->two_states &&
+                rule->violation->summary.costly && can_wait(s, suspicion->cause) &&
+                !keeps_total(s, rule) && !is_tallied(s, rule);
     if (late && is_declared(s, rule))
         foresee(s, test_new(pool, FAILURE_IMPOSSIBLE, rule->clause, simplified(s, early)));
     /* A path along a closure may use edges that are gone after the writes. */

@@ -306,7 +306,7 @@ static FactKey *key_of(const Finder *finder, const Pair *pair)
     *key = (FactKey){.columns = list_new(pool),
                      .conditions = list_new(pool),
                      .mark = needs_mark(pair) ? mark_of(finder, pair) : NULL,
-                     .clause = finder->rule->clause,
+                     .origin = finder->rule,
                      .rules = list_new(pool)};
     List *long_texts = list_new(pool);
     EACH(Column, column, finder->table->columns) {
@@ -483,6 +483,33 @@ bool key_reads(const FactKey *key, const Column *column)
         if (condition->column == column)
             return true;
     return list_has(key->columns, column);
+}
+
+bool table_can_be_referred_by(const Table *table, const char *name)
+{
+    EACH(Index, index, table->indexes)
+        EACH(Column, column, index->unique ? index->columns : NULL)
+            if (g_str_equal(column->name, name))
+                return true;
+    EACH(FactKey, key, table->keys) {
+        bool plain = list_count(key->conditions) == 0, found = g_str_equal(table->keyed, name);
+        EACH(Column, column, key->columns) {
+            plain &= !column->digested;
+            found |= g_str_equal(column->name, name);
+        }
+        if (plain && found)
+            return true;
+    }
+    return false;
+}
+
+bool layout_has_key_for(const Layout *layout, const Rule *rule)
+{
+    EACH(Table, table, layout->tables)
+        EACH(FactKey, key, table->keys)
+            if (key->origin == rule)
+                return true;
+    return false;
 }
 
 const FactKey *layout_key_enforcing(const Layout *layout, const Rule *rule)

@@ -100,12 +100,12 @@ typedef struct {
  * and sets it back before it ends. Until the facts have held once, rows stay parked. */
 typedef struct {
     const char *name;
-    const char *column;   /* the name of a computed one, for a database that needs it */
-    List *columns;        /* Column; strings of any length come last */
-    List *conditions;     /* RowCondition */
-    const Derived *mark;  /* or NULL. The last of the conditions is that its column is 1. */
-    const Clause *clause; /* which a duplicate breaks */
-    List *rules;          /* Rule: those of the program that hold whenever the key does */
+    const char *column;  /* the name of a computed one, for a database that needs it */
+    List *columns;       /* Column; strings of any length come last */
+    List *conditions;    /* RowCondition */
+    const Derived *mark; /* or NULL. The last of the conditions is that its column is 1. */
+    const Rule *origin;  /* which a duplicate breaks */
+    List *rules;         /* Rule: those of the program that hold whenever the key does */
 } FactKey;
 
 struct Table {
@@ -169,6 +169,13 @@ void layout_name_items(Layout *layout);
 
 /* Whether the column is in the key or in one of its conditions. */
 bool key_reads(const FactKey *key, const Column *column);
+
+/* Whether the column of that name is in a unique index of plain columns and all rows, to which a
+ * foreign key could refer. A change of it locks the row as a deletion does. */
+bool table_can_be_referred_by(const Table *table, const char *name);
+
+/* Whether a key refuses at least some of what would break this one of Program.rules. */
+bool layout_has_key_for(const Layout *layout, const Rule *rule);
 
 /* The key that holds every writer to this one of Program.rules, or NULL. */
 const FactKey *layout_key_enforcing(const Layout *layout, const Rule *rule);

@@ -167,7 +167,7 @@ static Certainty probe_member(const Pair *pair, const Formula *member, const Sco
 {
     const Relation *relation = member->part->relation;
     const PairBinding *binding = binding_of(scope, term_as_variable(member->terms[0]));
-    if (!binding || !pair->probes)
+    if (!binding)
         return UNSURE;
     if (binding->trait < 0)
         return relation->kind == RELATION_SUBSET ? probed(pair, binding->row, member->part, NULL)

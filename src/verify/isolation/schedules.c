@@ -38,7 +38,8 @@ static const Clause *broken_clause(const Encounter *encounter, const List *state
         const Constraint *constraint = rule->clause->constraint;
         if (constraint && constraint->kind == CONSTRAINT_FACT)
             *doubtful |= has_check(subject->layout, constraint) ||
-                         layout_key_enforcing(subject->layout, rule);
+                         layout_key_enforcing(subject->layout, rule) ||
+                         layout_has_key_for(subject->layout, rule);
         else
             *doubtful |= !subject->layout->model->bare ||
                          (constraint && constraint->kind == CONSTRAINT_MULTIPLICITY);
