@@ -14,8 +14,6 @@
             return tried;                                                                          \
     } while (0)
 
-#define LENGTH(array) (sizeof(array) / sizeof *(array))
-
 typedef struct {
     int sort;
     int64_t id;

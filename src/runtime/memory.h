@@ -4,6 +4,8 @@
 
 #include "runtime/search/engine.h"
 
+#define LENGTH(array) (sizeof(array) / sizeof *(array))
+
 /* A NULL `resize` stands for realloc and free. */
 Allocator alchemy_make_allocator(alchemy_allocator resize, void *context);
 

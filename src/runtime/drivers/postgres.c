@@ -203,20 +203,19 @@ static Fault choose_schema(Link *link)
  * be avoided then seem so dear that the planner would start workers for them. */
 static Fault set_up_session(Link *link)
 {
-    Statement commands[5 + SETTING_COUNT] = {
-        {.sql = "SET default_transaction_isolation = 'read committed'"},
-        {.sql = "SET plan_cache_mode = force_generic_plan"},
-        {.sql = "SET jit = off"},
-        {.sql = "SET enable_seqscan = off"},
-        {.sql = "SET enable_parallel_append = off"}};
+    static const char *const fixed[] = {"SET default_transaction_isolation = 'read committed'",
+                                        "SET plan_cache_mode = force_generic_plan", "SET jit = off",
+                                        "SET enable_seqscan = off",
+                                        "SET enable_parallel_append = off"};
+    Statement commands[LENGTH(fixed) + SETTING_COUNT] = {0};
     Frame frame;
     Settings *settings = &state_of(link)->settings;
     link->applied_wait = settings->lock_timeout =
         alchemy_postgres_lock_timeout(link, link->wait_ms);
     alchemy_frame_with_commands(&frame, settings, "SET");
-    for (size_t i = 0; i < SETTING_COUNT; i++)
-        commands[5 + i].sql = frame.opening[i];
-    Fault fault = alchemy_postgres_run(link, commands, sizeof commands / sizeof *commands);
+    for (size_t i = 0; i < LENGTH(commands); i++)
+        commands[i].sql = i < LENGTH(fixed) ? fixed[i] : frame.opening[i - LENGTH(fixed)];
+    Fault fault = alchemy_postgres_run(link, commands, LENGTH(commands));
     link->reads_committed = fault == FAULT_NONE;
     return fault;
 }
