@@ -102,6 +102,21 @@ bool is_row_update(const DirectStep *step)
     return step && (step->kind == DIRECT_SET || step->kind == DIRECT_CLEAR);
 }
 
+bool may_update_in_place(Pool *pool, const DirectStep *update, const Rows *rows)
+{
+    const Variable *owner = term_as_variable(rows->terms[0]);
+    const List *conjuncts = formula_conjuncts(pool, rows->formula);
+    EACH(Formula, conjunct, conjuncts) {
+        bool stored = false;
+        formula_visit(conjunct, POLARITY_BOTH, note_stored, &stored);
+        if ((conjunct->kind != FORMULA_MEMBER || conjunct->negated) && stored &&
+            list_has(conjunct->summary.free, owner))
+            return false;
+    }
+    return !step_sets_derived(update) && list_count(update->rows) == 1 &&
+           list_has(rows->variables, owner);
+}
+
 const Derived *mark_set_by(const Layout *layout, const DirectStep *step)
 {
     const Derived *derived =

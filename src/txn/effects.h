@@ -38,6 +38,10 @@ bool holds_new_atom(const Rows *rows);
 bool is_certain_tuple(const DirectStep *write);
 /* An UPDATE of rows whose ids are scalars. */
 bool is_row_update(const DirectStep *step);
+/* Whether an UPDATE can find the rows, which stand for those of the step, by one join, and reads
+ * their own columns only there or in the new value. Otherwise it locks them first, and then finds
+ * them again. */
+bool may_update_in_place(Pool *pool, const DirectStep *update, const Rows *rows);
 /* The mark that the step sets, or NULL. A test of its sources may read it: see Formula.faster. */
 const Derived *mark_set_by(const Layout *layout, const DirectStep *step);
 /* Term: the different atoms whose rows such an UPDATE names. */

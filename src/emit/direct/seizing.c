@@ -14,26 +14,6 @@ static const Table *atom_table(const Builder *b, const Sql *source)
     return NULL;
 }
 
-/* Whether a foreign key could refer to it: it is in a unique index of plain columns and all rows.
- */
-static bool is_key_column(const Table *table, const char *name)
-{
-    EACH(Index, index, table->indexes)
-        EACH(Column, column, index->unique ? index->columns : NULL)
-            if (g_str_equal(column->name, name))
-                return true;
-    EACH(FactKey, key, table->keys) {
-        bool plain = list_count(key->conditions) == 0, found = g_str_equal(table->keyed, name);
-        EACH(Column, column, key->columns) {
-            plain &= !column->digested;
-            found |= g_str_equal(column->name, name);
-        }
-        if (plain && found)
-            return true;
-    }
-    return false;
-}
-
 /* Whether the statement takes LOCK_DELETE of the rows that it finds in the source. */
 static bool locks_wholly(const Builder *b, const Sql *statement, const Sql *source,
                          const Table *table)
@@ -45,7 +25,7 @@ static bool locks_wholly(const Builder *b, const Sql *statement, const Sql *sour
                                                  NULL));
     bool wholly = statement->kind == SQL_DELETE;
     EACH(Sql, assignment, statement->kind == SQL_UPDATE ? statement->columns : NULL)
-        wholly |= is_key_column(table, assignment->text);
+        wholly |= table_can_be_referred_by(table, assignment->text);
     return wholly && source == statement->target;
 }
 

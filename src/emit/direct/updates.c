@@ -131,25 +131,12 @@ static bool reads_own_rows(const Builder *b, const DirectStep *step)
     return false;
 }
 
-/* Whether an UPDATE reads its own row's columns only in the join, or in the new value. */
-static bool reads_own_row_plainly(const Builder *b, const Rows *rows)
-{
-    List *conjuncts = formula_conjuncts(b->pool, rows->formula);
-    EACH(Formula, conjunct, conjuncts)
-        if ((conjunct->kind != FORMULA_MEMBER || conjunct->negated) &&
-            formula_reads_table(b, conjunct, NULL) &&
-            list_has(conjunct->summary.free, rows->terms[0]->variable))
-            return false;
-    return true;
-}
-
 /* NULL if the rows are not those of one join. */
 static Sql *update_in_place(Builder *b, const DirectStep *step)
 {
     Rows rows = rows_with_arguments(&b->inputs, first_rows(step));
     Variable *owner = term_as_variable(rows.terms[0]);
-    if (step_sets_derived(step) || list_count(step->rows) > 1 || !list_has(rows.variables, owner) ||
-        !reads_own_row_plainly(b, &rows))
+    if (!may_update_in_place(b->pool, step, &rows))
         return NULL;
     Sql *update = translate_update(&b->target, step->part, rows.variables, rows.formula, owner,
                                    step->kind == DIRECT_SET ? rows.terms[1] : NULL);

@@ -53,17 +53,9 @@ static Term *read_path(Prologue *prologue, Candidate *candidate)
     return candidate->atom;
 }
 
-/* Rows of one table are locked together, by id, and so in one mode. But a lock in the weakest mode
- * stays apart where it cannot be in a deadlock with those. */
 static LockMode mode_of(const Prologue *prologue, const Candidate *row)
 {
-    const Setting *setting = prologue->setting;
-    LockMode own = setting_mode(setting, row), mode = own;
-    EACH(Candidate, other, setting->subject->candidates)
-        if (other->table == row->table && setting->holds[other_index] != HOLD_NONE)
-            mode = MAX(mode, setting_mode(setting, other));
-    bool apart = prologue->joint->dialect->locks.has_key_locks && mode != LOCK_DELETE;
-    return own == LOCK_KEY && apart ? own : mode;
+    return setting_mode_taken(prologue->setting, &prologue->joint->dialect->locks, row);
 }
 
 static void add_guard(Prologue *prologue, Candidate *row)

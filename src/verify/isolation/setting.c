@@ -61,6 +61,16 @@ LockMode setting_mode(const Setting *setting, const Candidate *candidate)
                                  : LOCK_EXCLUSIVE;
 }
 
+/* A lock in the weakest mode stays apart where it cannot be in a deadlock with the others. */
+LockMode setting_mode_taken(const Setting *setting, const LockDialect *server, const Candidate *row)
+{
+    LockMode own = setting_mode(setting, row), mode = own;
+    EACH(Candidate, other, setting->subject->candidates)
+        if (other->table == row->table && setting->holds[other_index] != HOLD_NONE)
+            mode = MAX(mode, setting_mode(setting, other));
+    return own == LOCK_KEY && server->has_key_locks && mode != LOCK_DELETE ? own : mode;
+}
+
 bool modes_conflict(LockMode a, LockMode b)
 {
     return MIN(a, b) == LOCK_KEY ? MAX(a, b) == LOCK_DELETE : MAX(a, b) >= LOCK_EXCLUSIVE;

@@ -73,6 +73,9 @@ Setting plain_setting(const Subject *subject);
 void setting_hold(Setting *setting, const Candidate *candidate, Hold hold);
 /* Not for HOLD_NONE. */
 LockMode setting_mode(const Setting *setting, const Candidate *candidate);
+/* That or a stronger one: rows of one table are locked together, by id, and so in one mode. */
+LockMode setting_mode_taken(const Setting *setting, const LockDialect *server,
+                            const Candidate *row);
 bool modes_conflict(LockMode a, LockMode b);
 
 /* What the locks that p holds at a step, or with NO_STEP from its start, rule out for q. */

@@ -191,6 +191,15 @@ static Datum guarded_atom(Transaction *t, const Candidate *candidate)
     return link ? link->values[1] : none;
 }
 
+/* An atom's row and the names that it is the key of read as one lock. */
+static void say_lock(Transaction *t, bool exclusive, const char *what)
+{
+    Pool *pool = t->simulation->pool;
+    const char *words = pool_printf(pool, "%s %s", exclusive ? "locks" : "shares", what);
+    if (!strstr(pool_printf(pool, "%s,", t->said->str), pool_printf(pool, "%s,", words)))
+        say(t, "%s", words);
+}
+
 static void take_guards(Transaction *t, bool implied)
 {
     EACH(Candidate, candidate, t->subject->candidates) {
@@ -198,9 +207,10 @@ static void take_guards(Transaction *t, bool implied)
         if (hold == HOLD_NONE || (hold == HOLD_IMPLIED) != implied)
             continue;
         Datum atom = guarded_atom(t, candidate);
-        lock_atom(t, atom, setting_mode(t->setting, candidate), false);
-        if (hold > HOLD_IMPLIED)
-            say(t, "%s %s", hold == HOLD_SHARED ? "shares" : "locks", atom.text);
+        LockMode mode = setting_mode_taken(t->setting, t->simulation->server, candidate);
+        lock_atom(t, atom, mode, false);
+        if (!implied && mode > LOCK_KEY)
+            say_lock(t, mode > LOCK_SHARED, atom.text);
     }
 }
 
@@ -229,8 +239,8 @@ static void take_names(Transaction *t)
             if ((hold->exclusive || held->hold->exclusive) && same_name(name, held))
                 end_with(t, RUN_STOPPED);
         list_add(t->names, name);
-        say(t, "%s %s", hold->exclusive ? "locks" : "shares",
-            hold->key.count > 0 ? values_text(pool, name->key, hold->key.count) : hold->title);
+        say_lock(t, hold->exclusive,
+                 hold->key.count > 0 ? values_text(pool, name->key, hold->key.count) : hold->title);
     }
 }
 
@@ -284,13 +294,19 @@ static void lock_found(Transaction *t, const DirectStep *step, const List *found
 /* ---- Updates that wait ---- */
 
 /* At PostgreSQL's read committed such an UPDATE keeps its snapshot and the rows that it has found,
- * but reads each of those rows again. Returns whether the row is to be written now. */
-static bool reaches_row(Transaction *t, Datum atom)
+ * but reads each of those rows again. One that locks its rows first would find others too, which
+ * the model leaves alone. Returns whether the row is to be written now. */
+static bool reaches_row(Transaction *t, const DirectStep *set, Datum atom)
 {
     Tuple *row = POOL_NEW(t->simulation->pool, Tuple);
     *row = row_of(atom);
-    if (t->begun)
-        return state_find(t->targets, row) >= 0;
+    if (t->begun) {
+        bool found = state_find(t->targets, row) >= 0;
+        if (!found && !is_row_update(set) &&
+            !may_update_in_place(t->simulation->pool, set, first_rows(set)))
+            end_with(t, RUN_STOPPED);
+        return found;
+    }
     list_add(t->targets, row);
     if (!t->simulation->server->writes_see_snapshot || t->setting->level != LEVEL_READ_COMMITTED ||
         !must_wait(t, row, LOCK_EXCLUSIVE))
@@ -334,6 +350,13 @@ static void look_after_waiting(Transaction *t, const DirectStep *set)
 
 /* ---- Writes ---- */
 
+static void check_references(Transaction *t, const Tuple *tuple)
+{
+    for (int i = 0; !t->subject->layout->model->bare && i < tuple->part->shape.arity; i++)
+        if (tuple->values[i].sort->extent)
+            lock_atom(t, tuple->values[i], LOCK_KEY, false);
+}
+
 static void add_edit(Transaction *t, EditKind kind, const Tuple *tuple)
 {
     Edit *edit = POOL_NEW(t->simulation->pool, Edit);
@@ -344,11 +367,8 @@ static void add_edit(Transaction *t, EditKind kind, const Tuple *tuple)
         kind == EDIT_INSERT && (!table->sig || tuple->part->relation->kind == RELATION_EXTENT);
     if (adds_row && t->paused && list_has(t->paused->gaps, table))
         end_with(t, RUN_STOPPED);
-    const Layout *layout = t->subject->layout;
-    for (int i = 0; kind == EDIT_INSERT && !layout->model->bare && i < tuple->part->shape.arity;
-         i++)
-        if (tuple->values[i].sort->extent)
-            lock_atom(t, tuple->values[i], LOCK_KEY, false);
+    if (kind == EDIT_INSERT)
+        check_references(t, tuple);
 }
 
 static Datum new_atom(Transaction *t, const Sig *sig, int64_t id)
@@ -410,10 +430,12 @@ static bool write_row(Evaluator *evaluator, void *data)
     }
     const Relation *relation = step->part->relation;
     const char *owner = tuple.values[0].text;
-    if (step->kind == DIRECT_SET && !reaches_row(t, tuple.values[0]))
+    if (step->kind == DIRECT_SET && !reaches_row(t, step, tuple.values[0]))
         return true;
     if (step->kind == DIRECT_SET || step->kind == DIRECT_CLEAR) {
-        lock_atom(t, tuple.values[0], LOCK_EXCLUSIVE, true);
+        const Placement *place = layout_place(t->subject->layout, step->part);
+        bool of_key = table_can_be_referred_by(place->table, place->columns[1]->name);
+        lock_atom(t, tuple.values[0], of_key ? LOCK_DELETE : LOCK_EXCLUSIVE, true);
         if (step_sets_derived(step))
             return true;
         add_edit(t, EDIT_CLEAR, &tuple);
@@ -424,6 +446,12 @@ static bool write_row(Evaluator *evaluator, void *data)
         return true;
     }
     bool inserts = step->kind == DIRECT_INSERT;
+    /* Where reads lock, an INSERT checks its references before it finds the tuple there. */
+    if (inserts && t->simulation->server->reads_lock)
+        check_references(t, &tuple);
+    /* It also waits for a tuple that is about to go. */
+    if (inserts && must_wait(t, &tuple, LOCK_SHARED))
+        end_with(t, RUN_STOPPED);
     if ((state_find(evaluator->state, &tuple) >= 0) == inserts)
         return true;
     if (relation->kind == RELATION_EXTENT) {
