@@ -347,8 +347,9 @@ static void write_keyed_tables(const Describer *describer)
             if (read && place->table == table)
                 add_part_number(pool, parts, place->part);
         }
-        EACH(FactKey, key, table->keys)
-            EACH(DerivedSource, source, key->mark ? key->mark->sources : NULL)
+        EACH(Column, column, table->derived)
+            EACH(DerivedSource, source,
+                 derived_serves_key(column->derived) ? column->derived->sources : NULL)
                 add_part_number(pool, parts, source->part);
         if (table->keyed)
             list_add(entries,

@@ -305,7 +305,7 @@ static void add_fact_key(const Schema *schema, const Table *table, const FactKey
     }
     /* A query names the mark, and not the computed column. */
     EACH(RowCondition, condition, computed ? key->conditions : NULL)
-        if (condition->column->derived)
+        if (key->mark && condition->column->derived == key->mark)
             list_add(entries, quoted(schema, condition->column->name));
     if (computed)
         list_add(entries, quoted(schema, key->column));

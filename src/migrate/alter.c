@@ -102,11 +102,14 @@ static bool has_helper(const Altering *a, const TableItem *was)
     return has_text(a->old->helpers, was->name);
 }
 
-/* Such a key is made anew once its mark is right. */
-static bool awaits_mark(const Altering *a, const TableItem *item)
+/* Such a key is made anew once its derived columns are right. */
+static bool awaits_refresh(const Altering *a, const TableItem *item)
 {
-    const Derived *mark = item->fact_key ? item->fact_key->mark : NULL;
-    return mark && must_refresh(a->migration, mark);
+    const List *read = item->fact_key ? key_derived(a->pool, item->fact_key) : NULL;
+    EACH(Derived, derived, read)
+        if (must_refresh(a->migration, derived))
+            return true;
+    return false;
 }
 
 static bool has_item(const Altering *a, const TableItem *item, const TableItem *was)
@@ -127,7 +130,7 @@ static bool has_item(const Altering *a, const TableItem *item, const TableItem *
                (can_follow || (!renamed && g_str_equal(item->text, was->text)));
     case ITEM_FACT_KEY:
         return has_text_of(a, a->old->unique, was->name) && (a->means->rename_index || !renamed) &&
-               !awaits_mark(a, item);
+               !awaits_refresh(a, item);
     case ITEM_INDEX:
         return catalog_has(a->inventory, "index", was->name) &&
                (a->means->rename_index || !renamed);
@@ -322,7 +325,7 @@ static bool must_wait(const Altering *a, const TableItem *item, const TableItem 
     const Migration *migration = a->migration;
     const FormerTable *old = a->old;
     if (has_text(old->keys, item->name) || json_object_get(old->unique, item->name) ||
-        (item->computed && has_text(old->helpers, item->name)) || awaits_mark(a, item))
+        (item->computed && has_text(old->helpers, item->name)) || awaits_refresh(a, item))
         return true;
     if (item->kind == ITEM_FOREIGN_KEY)
         return is_staged(migration, item->foreign_key->target) || migration->fresh ||
@@ -390,7 +393,7 @@ static void drop_rest(const Altering *a)
              has_text(a->migration->former->removals, drop_index(a, name))))
             add_step(a->pool, a->plan->drops, IMPACT_CATALOG, drop_index(a, name));
     }
-    /* A computed column goes before the mark that it reads. */
+    /* A computed column goes before a derived one that it reads. */
     List *columns = list_copy(a->pool, old->helpers);
     EACH(alchemy_value, row, a->inventory)
         if (g_str_equal(row[0].text, "column") && !has_text(columns, row[1].text) &&

@@ -58,10 +58,10 @@ bool must_refresh(const Migration *migration, const Derived *derived)
     return stale;
 }
 
-void refresh_derived(const Migration *migration, List *steps, bool marks)
+void refresh_derived(const Migration *migration, List *steps, bool for_keys)
 {
     EACH(Derived, derived, migration->layout->derived)
-        if ((derived->condition != NULL) == marks && must_refresh(migration, derived))
+        if (derived_serves_key(derived) == for_keys && must_refresh(migration, derived))
             add_step(migration->pool, steps, IMPACT_SCAN,
                      refresh_sql(migration->layout, migration->connection->kind, derived));
 }

@@ -196,8 +196,8 @@ const json_t *version_described(const Migration *migration, const char *digests)
 const char *derived_fault(const Migration *migration, const json_t *version);
 /* Whether it is new, or the migration changes its sources. */
 bool must_refresh(const Migration *migration, const Derived *derived);
-/* Adds the steps that fill those: the marks, or else the others. */
-void refresh_derived(const Migration *migration, List *steps, bool marks);
+/* Adds the steps that fill those: the ones that keys read, or else the others. */
+void refresh_derived(const Migration *migration, List *steps, bool for_keys);
 
 /* privileges.c */
 

@@ -39,8 +39,13 @@ static void add_source(Pool *pool, Derived *derived, DerivedSource source)
 Formula *derived_is_stale(Pool *pool, const Derived *derived)
 {
     Term *terms[] = {term_variable(pool, derived->atom), term_variable(pool, derived->value)};
-    return formula_unless(pool, derived->definition,
-                          formula_member(pool, derived->part, VIEW_BEFORE, terms));
+    Formula *stored = formula_member(pool, derived->part, VIEW_BEFORE, terms);
+    if (!derived->listing)
+        return formula_unless(pool, derived->definition, stored);
+    Formula *listed =
+        formula_member(pool, derived->listing, VIEW_BEFORE, (Term *[]){terms[1], terms[0]});
+    return formula_or(pool, formula_unless(pool, listed, stored),
+                      formula_unless(pool, stored, listed));
 }
 
 /* ---- Copies ---- */
@@ -112,6 +117,32 @@ Derived *mark_new(const Model *model, const char *label, Variable *atom, Formula
             pool, mark,
             (DerivedSource){part, 0, atom, formula_constant(pool, true), list_count(parts) == 1});
     return mark;
+}
+
+/* ---- Backlinks ---- */
+
+Derived *backlink_new(const Model *model, Part *listing)
+{
+    Pool *pool = model->pool;
+    const Relation *relation = listing->relation;
+    const Sig *parents = listing->shape.columns[0], *children = listing->shape.columns[1];
+    Derived *backlink =
+        derived_new(model, pool_printf(pool, "%s of %s", parents->name, relation->label),
+                    children->sort, parents->sort);
+    Variable *parent = variable_new(pool, "parent", parents->sort);
+    Term *pair[] = {term_variable(pool, parent), term_variable(pool, backlink->atom)};
+    Term *value = term_aggregate(pool, TERM_MIN, LIST_OF(pool, parent),
+                                 formula_member(pool, listing, VIEW_BEFORE, pair), NULL);
+    backlink->title = pool_printf(pool, "the %s that is kept for each %s in %s", parents->name,
+                                  children->name, relation->name);
+    backlink->listing = listing;
+    backlink->definition = formula_and(
+        pool,
+        formula_member(pool, list_at(children->sort->extent->parts, 0), VIEW_BEFORE, &pair[1]),
+        formula_equal(pool, term_variable(pool, backlink->value), value));
+    add_source(pool, backlink,
+               (DerivedSource){listing, 1, backlink->atom, formula_constant(pool, true), true});
+    return backlink;
 }
 
 /* ---- Recognising a tally ---- */

@@ -36,7 +36,7 @@ static bool is_source(const alchemy_refreshes *refreshes, int part)
 }
 
 /* A change of one column in one row goes straight from a valid state to a valid state, and so does
- * the deletion of rows. A mark is set by a later statement. */
+ * the deletion of rows. A derived column is set by a later statement. */
 static bool may_collide(const alchemy_db *db, const alchemy_keyed_table *keyed,
                         const Outcome *outcome)
 {
@@ -57,20 +57,25 @@ static bool may_collide(const alchemy_db *db, const alchemy_keyed_table *keyed,
 static alchemy_status mark_rows(alchemy_db *db, const alchemy_keyed_table *keyed,
                                 const Outcome *outcome, const char *value, bool queued)
 {
-    const alchemy_part *part = &db->library->parts[keyed->parts[0]];
-    if (part->storage != ALCHEMY_COLUMN || !may_collide(db, keyed, outcome))
+    const alchemy_part *parts = db->library->parts, *first = &parts[keyed->parts[0]];
+    bool of_tuples = first->storage == ALCHEMY_TABLE && strcmp(first->table, keyed->table) == 0;
+    if (of_tuples || !may_collide(db, keyed, outcome))
         return ALCHEMY_OK;
     alchemy_value *ids = alchemy_arena_allocate(&db->scratch, outcome->edit_count, sizeof *ids);
     if (!ids)
         return out_of_memory(db);
     size_t count = 0;
-    for (const Edit *edit = outcome->edits; edit < outcome->edits + outcome->edit_count; edit++)
-        if (changes_key(keyed, edit) && edit->values[0].number < NEW_ATOM_ID)
-            ids[count++] = edit->values[0];
+    for (const Edit *edit = outcome->edits; edit < outcome->edits + outcome->edit_count; edit++) {
+        /* Where the tuple is in another table, the row is that of its last atom. */
+        const alchemy_part *part = &parts[edit->part];
+        alchemy_value atom = edit->values[part->storage == ALCHEMY_TABLE ? part->arity - 1 : 0];
+        if (changes_key(keyed, edit) && atom.number < NEW_ATOM_ID)
+            ids[count++] = atom;
+    }
     for (size_t done = 0, rows; done < count; done += rows) {
         rows = alchemy_batch_size(db, count - done);
-        alchemy_text_format(alchemy_sql(db), "UPDATE %I SET %I = %s WHERE %I IN ", keyed->table,
-                            keyed->column, value, part->columns[0]);
+        alchemy_text_format(alchemy_sql(db), "UPDATE %I SET %I = %s WHERE id IN ", keyed->table,
+                            keyed->column, value);
         alchemy_add_placeholders(&db->sql, rows);
         Statement statement = {.param_count = rows, .params = ids + done};
         TRY((queued ? alchemy_queue_built : alchemy_run_built)(db, statement));

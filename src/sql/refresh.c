@@ -30,6 +30,11 @@ static Formula *is_affected(const Model *model, const Derived *derived, const De
                : formula_exists(pool, LIST_OF(pool, source->key), affected);
 }
 
+Sql *derived_as_stored(Pool *pool, const Derived *derived, Sql *value)
+{
+    return derived->listing ? SQL_FORM_OF(pool, "NULLIF($1, 0)", value) : value;
+}
+
 Sql *refresh_statement(const Layout *layout, DialectKind dialect, const Derived *derived,
                        const DerivedSource *source)
 {
@@ -51,11 +56,16 @@ Sql *refresh_statement(const Layout *layout, DialectKind dialect, const Derived 
     Sql *update = sql_update(pool, place->table->name, "target");
     Sql *stored = sql_column(pool, "target", place->columns[1]->name);
     Sql *value = sql_nth_column(pool, "source", 2);
-    list_add(update->columns, sql_named(pool, value, place->columns[1]->name));
+    list_add(update->columns,
+             sql_named(pool, derived_as_stored(pool, derived, value), place->columns[1]->name));
     sql_for_rows(pool, update, LIST_OF(pool, sql_column(pool, "target", place->columns[0]->name)),
                  values, "source");
-    sql_where(update, sql_or(pool, LIST_OF(pool, sql_is_null(pool, stored),
-                                           sql_compare(pool, stored, "<>", value))));
+    if (derived->listing)
+        sql_where(update,
+                  sql_compare(pool, SQL_FORM_OF(pool, "COALESCE($1, 0)", stored), "<>", value));
+    else
+        sql_where(update, sql_or(pool, LIST_OF(pool, sql_is_null(pool, stored),
+                                               sql_compare(pool, stored, "<>", value))));
     return update;
 }
 

@@ -15,4 +15,7 @@ const char *refresh_sql(const Layout *layout, DialectKind dialect, const Derived
 /* Equal for two columns that are kept in the same way. */
 const char *derived_digest(const Layout *layout, const Derived *derived);
 
+/* What the column holds for this value: NULL for a backlink's 0. */
+Sql *derived_as_stored(Pool *pool, const Derived *derived, Sql *value);
+
 #endif

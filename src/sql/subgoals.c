@@ -179,7 +179,7 @@ static void match_column(Block *block, Sql *join, const char *alias, const Colum
     Sql *sql = sql_column(block->pool, alias, column->name);
     if (column->kind == COLUMN_VALUE && !(join && operand.sql)) {
         Sql *present = sql_not(block->pool, sql_is_null(block->pool, sql));
-        if (column->not_null || column->derived)
+        if (column->not_null || (column->derived && column->derived->subset))
             list_add(block->declared, present);
         else
             block_require(block, NULL, present);

@@ -227,7 +227,7 @@ static bool changes_what_is_read(const Txn *txn, const Entry *write, const Entry
         return step_reads_part(reader->step, written);
     bool whole_rows = written->relation->kind == RELATION_EXTENT;
     const Derived *mark =
-        step_is_write(reader->step) ? NULL : mark_set_by(txn->layout, write->step);
+        step_is_write(reader->step) ? NULL : key_column_set_by(txn->layout, write->step);
     EACH(DerivedSource, source, mark ? mark->sources : NULL)
         if (list_has(reader->parts, source->part))
             return true;

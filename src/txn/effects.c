@@ -117,11 +117,11 @@ bool may_update_in_place(Pool *pool, const DirectStep *update, const Rows *rows)
            list_has(rows->variables, owner);
 }
 
-const Derived *mark_set_by(const Layout *layout, const DirectStep *step)
+const Derived *key_column_set_by(const Layout *layout, const DirectStep *step)
 {
     const Derived *derived =
         step_sets_derived(step) ? layout_place(layout, step->part)->columns[1]->derived : NULL;
-    return derived && derived->condition ? derived : NULL;
+    return derived && derived_serves_key(derived) ? derived : NULL;
 }
 
 bool has_atom(const List *atoms, const Term *atom)

@@ -42,8 +42,9 @@ bool is_row_update(const DirectStep *step);
  * their own columns only there or in the new value. Otherwise it locks them first, and then finds
  * them again. */
 bool may_update_in_place(Pool *pool, const DirectStep *update, const Rows *rows);
-/* The mark that the step sets, or NULL. A test of its sources may read it: see Formula.faster. */
-const Derived *mark_set_by(const Layout *layout, const DirectStep *step);
+/* The mark or backlink that the step sets, or NULL. A test of its sources may read it: see
+ * Formula.faster. */
+const Derived *key_column_set_by(const Layout *layout, const DirectStep *step);
 /* Term: the different atoms whose rows such an UPDATE names. */
 List *updated_atoms(Pool *pool, const DirectStep *update);
 bool has_atom(const List *atoms, const Term *atom);

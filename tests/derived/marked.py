@@ -1,5 +1,7 @@
-"""Random applications with a key that holds only within a subset, or for some values of an enum."""
+"""Random applications with a key that reads a derived column: it holds only within a subset, for
+some values of an enum, or among the items that one user lists."""
 
+import re
 from random import Random
 
 from application_spec import Link, Sig, declarations
@@ -32,10 +34,17 @@ OPERATIONS = {
         f"Listed' - (Item' - Item) = Listed - i and i.state' = State2 and i.rank' = 9 and "
         f"all u: us | some made: Item' - Item | {NEW} and made in Listed'"],
 }
+LISTINGS = [("i: Item, u: User", "owns' = owns + u -> i"), ("i: Item, u: User", "owns' = owns - u -> i"),
+            ("u: User, items: set Item", "u.owns' = items"), ("u: User", "User' = User - u"),
+            ("u: User, v: User", "u.owns' = v.owns and v.owns' = u.owns"),
+            ("i: Item", "some made: User' - User | owns'.i = made")]
 
 
-def fact(rng):
+def fact(rng, listed):
     condition, columns = rng.choice(CONDITIONS), rng.choice(COLUMNS)
+    if listed and rng.random() < 0.6:
+        return "all u: User | all disj a, b: owner.u | " + rng.choice(
+            ["a.rank != b.rank", "a.rank != b.rank or no a.state & b.state"])
     both = f"{condition.format('a')} and {condition.format('b')}"
     alike = " and ".join(f"some a.{column} & b.{column}" for column in columns)
     spellings = [f"no disj a, b: Item | {both} and {alike}",
@@ -47,19 +56,32 @@ def fact(rng):
     return rng.choice(spellings)
 
 
+def from_the_parent(text):
+    """The same with a set of items in each user, for an owner in each item."""
+    text = re.sub(r"(\w+)\.owner('?)", r"(owns\2.\1)", text)
+    return re.sub(r"owner\.(\w+|\(\(owns\.i\)\))", r"(\1.owns)", text)
+
+
 def application(seed):
+    """In every other one, users list their items."""
     rng = Random(seed)
     user, item = Sig("User", True, "", "", ""), Sig("Item", True, "rank", "Listed", "")
-    item.links = [Link("owner", item, user, "one", False),
-                  Link("state", item, Sig("State", False, "", "", ""),
+    item.links = [Link("state", item, Sig("State", False, "", "", ""),
                        rng.choice(["one", "one", "lone"]), False)]
+    listed, declared = seed % 2 == 1, rng.random() < 0.5
+    if listed:
+        user.links.append(Link("owns", user, item, "set", declared))
+    else:
+        item.links.append(Link("owner", item, user, "one", False))
     lines = [f"// @repair {rng.choice(['declared', 'declared', 'cascade'])}", "module spec",
              "enum State { State0, State1, State2 }", *declarations(user), *declarations(item),
              "var sig Hidden in Item {}"]
-    lines += [f"fact Key{i} {{ always ({fact(rng)}) }}" for i in range(rng.choice([1, 1, 2]))]
-    operations = [(params, body) for params, bodies in OPERATIONS.items() for body in bodies]
-    calls = []
-    for i, (params, body) in enumerate(rng.sample(operations, 8)):
-        lines.append(f"pred op{i}[{params}] {{ {body} }}")
-        calls.append((f"op{i}", params.split(", ")))
+    rules = [f"fact Key{i} {{ always ({fact(rng, listed)}) }}" for i in range(rng.choice([1, 1, 2]))]
+    rules += ["fact OneOwner { always all i: Item | lone i.owner }"] * (listed and not declared)
+    operations = rng.sample([(params, body) for params, bodies in OPERATIONS.items()
+                             for body in bodies], 8)
+    operations += [("i: Item, u: User", "i.owner' = u"), *rng.sample(LISTINGS, 2)] * listed
+    rules += [f"pred op{i}[{params}] {{ {body} }}" for i, (params, body) in enumerate(operations)]
+    lines += map(from_the_parent, rules) if listed else rules
+    calls = [(f"op{i}", params.split(", ")) for i, (params, _) in enumerate(operations)]
     return Application("\n".join(lines) + "\n", [user, item], calls)

@@ -36,6 +36,10 @@ pred print[x: Pass] { Printed' = Printed + x }
 """
 ONE_OPEN = PASSES + "fact OneOpen { always all n: Int | lone holder.n & state.Open }\n"
 ONE_PRINTED = PASSES + "fact OnePrinted { always all n: Int | lone holder.n & Printed }\n"
+WALLETS = PASSES + "sig Wallet { var passes: disj set Pass }\n"
+ONE_EACH = WALLETS + """fact OneEach {
+  always all w: Wallet | all disj a, b: w.passes | a.holder != b.holder }
+"""
 HELD = """CreatePass("a", holder: 1, state: "Live")
 CreatePass("b", holder: 1, state: "Paused")
 CreatePass("c", holder: 2, state: "Live")
@@ -105,6 +109,21 @@ class Columns(unittest.TestCase):
             self.assert_as_new(database, spec)
         self.assertTrue(database.report("migrate", PASSES)["changed"])
         self.assert_as_new(database, PASSES)
+
+    def check_a_backlink_comes_and_goes(self, kind):
+        database = Database(kind)
+        database.run(WALLETS, HELD + 'CreateWallet("w", passes: {"a", "c"})')
+        self.assertTrue(database.report("migrate", ONE_EACH).get("changed"))
+        self.assertEqual(database.sql("SELECT name FROM pass WHERE alchemy_wallet_of_passes = 1 "
+                                      "ORDER BY name"), ["a", "c"])
+        self.assertTrue(database.refuses("UPDATE pass SET holder = 1"))
+        self.assert_as_new(database, ONE_EACH)
+        database.sql("UPDATE pass SET alchemy_wallet_of_passes = NULL WHERE name = 'a'")
+        database.sql("UPDATE pass SET alchemy_wallet_of_passes = 1 WHERE name = 'b'")
+        violation, = database.report("audit", ONE_EACH)["violations"]
+        self.assertEqual(sorted(violation["tuples"]), [["a", "w"], ["b", "w"]])
+        self.assertTrue(database.report("migrate", WALLETS)["changed"])
+        self.assert_as_new(database, WALLETS)
 
     def check_a_mark_counts_more_rows(self, kind):
         """Its name and its index are as they were."""

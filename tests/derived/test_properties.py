@@ -68,5 +68,5 @@ class Properties(unittest.TestCase):
     def test_tallies_and_copies(self):
         self.try_seeds(applications.application, r"\w+_(count|sum)|limit|seats|size|credit|cost")
 
-    def test_marks(self):
-        self.try_seeds(marked.application, r"(in|not_in|state)_\w+")
+    def test_marks_and_backlinks(self):
+        self.try_seeds(marked.application, r"(in|not_in|state|user_of)_\w+")

@@ -11,7 +11,7 @@ from pathlib import Path
 from databases import ALCHEMY, EVERYTHING, KINDS, Database, output_of, spec_file
 
 SIGS = """
-sig Org { var members: set User, var slot: Int -> set User }
+sig Org { var members: set User, var slot: Int -> set User, var staff: disj set User }
 sig User { var email: one String, var nick: lone String, org: one Org, var n: one Int,
            var gone: lone Int, var state: one State, var wish: lone State }
 abstract sig State {}
@@ -60,6 +60,11 @@ SPELLINGS = {
     "all u: User | lone members.u": "user",
     "all disj a, b: Org | no a.members & b.members": "user",
     "all o: Org, u: User | lone o.slot.u": "org, user",
+    "all o: Org | all disj a, b: o.staff | a.n != b.n": "alchemy_org_of_staff, n",
+    "all o: Org, e: String | lone o.staff & email.e": "alchemy_org_of_staff, email",
+    "all o: Org | lone o.staff & Listed": "alchemy_org_of_staff if",
+    "all disj a, b: User | some staff.a & staff.b implies a.n != b.n": "alchemy_org_of_staff, n",
+    "all o: Org | all disj a, b: o.members | a.n != b.n": None,
     "all u: User | #members.u < 3": None,
     "all disj a, b: User | a.n != b.code": None,
     "all disj a, b: User | a.n = b.n implies a.org = b.org": None,

@@ -5,14 +5,21 @@ typedef struct {
     Sql *condition; /* on the id of TARGET */
 } ParkedRows;
 
-/* Whether the step only takes rows out of a key, by their mark. */
-static bool only_unmarks(const Txn *txn, const DirectStep *step)
+/* Whether the step only takes rows out of keys: it gives a mark 0, or a backlink no parent. */
+static bool only_leaves(const Txn *txn, const DirectStep *step)
 {
-    EACH(Rows, rows, step->rows)
-        if (!mark_set_by(txn->layout, step) || rows->terms[1]->kind != TERM_NUMBER ||
-            rows->terms[1]->number != 0)
+    const Derived *derived = key_column_set_by(txn->layout, step);
+    EACH(FactKey, key, derived ? txn_table(txn, step->part)->keys : NULL)
+        EACH(RowCondition, condition, key->conditions)
+            if (condition->column->derived == derived && condition->test == ROW_EMPTY)
+                return false;
+    EACH(Rows, rows, derived ? step->rows : NULL) {
+        const Term *value = rows->terms[1];
+        if (value->body ? !formula_is(value->body, false)
+                        : value->kind != TERM_NUMBER || value->number != 0)
             return false;
-    return true;
+    }
+    return derived != NULL;
 }
 
 typedef enum {
@@ -28,7 +35,7 @@ static KeyEffect effect_of_update(const Txn *txn, const TxnStatement *statement,
         EACH(FactKey, key, table->keys)
             if ((step->kind == DIRECT_SET || step->kind == DIRECT_CLEAR) &&
                 key_reads(key, layout_place(txn->layout, step->part)->columns[1]))
-                effect = MAX(effect, only_unmarks(txn, step) ? KEYS_LEFT : KEYS_ENTERED);
+                effect = MAX(effect, only_leaves(txn, step) ? KEYS_LEFT : KEYS_ENTERED);
     return effect;
 }
 

@@ -5,6 +5,7 @@
 #include "emit/direct/parking.h"
 #include "emit/direct/reads.h"
 #include "normal/match.h"
+#include "sql/refresh.h"
 
 static const Column *column_of(const Builder *b, const DirectStep *step)
 {
@@ -15,9 +16,11 @@ static const Column *column_of(const Builder *b, const DirectStep *step)
 static Sql *stored_value(const Builder *b, const DirectStep *step, Sql *value)
 {
     const Column *column = column_of(b, step);
-    return column->derived && column->derived->sum
+    if (!column->derived)
+        return value;
+    return column->derived->sum
                ? SQL_FORM_OF(b->pool, b->dialect->spelling.add, target_column(b, column), value)
-               : value;
+               : derived_as_stored(b->pool, column->derived, value);
 }
 
 /* ---- Rows whose ids are scalars ---- */

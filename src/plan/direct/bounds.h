@@ -24,9 +24,9 @@ Term *extreme_of(Pool *pool, TermKind kind, const RowBound *bound, const List *v
 /* The membership f(x, v), if the term is the value of a `one` or `lone` field x.f; or NULL. */
 const Formula *field_lookup(const Term *term);
 
-/* extremes.c, neighbours.c and marked.c. Each gives a faster form of the quantifier, or NULL. */
+/* extremes.c, neighbours.c and keyed.c. Each gives a faster form of the quantifier, or NULL. */
 Formula *by_extreme(Pool *pool, Formula *exists, const List *siblings);
 Formula *by_neighbour(const Program *program, const Direct *direct, Formula *exists);
-Formula *by_mark(const Layout *layout, Formula *exists);
+Formula *by_key(const Layout *layout, Formula *exists);
 
 #endif

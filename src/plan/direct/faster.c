@@ -6,7 +6,8 @@ typedef struct {
     Rewriter rewriter;
     const Program *program;
     const Direct *direct;
-    const Layout *marked; /* if it has marks, and they are up to date where the formula is read */
+    const Layout *keyed; /* if its keys read derived columns, and those are up to date where the
+                            formula is read */
     int found;
 } Hastening;
 
@@ -18,8 +19,8 @@ static Formula *hasten_quantifier(Hastening *h, Formula *exists, const List *sib
     Formula *faster = exists->summary.costly ? by_extreme(pool, exists, siblings) : NULL;
     if (!faster && h->program && exists->summary.costly)
         faster = by_neighbour(h->program, h->direct, exists);
-    if (!faster && h->marked)
-        faster = by_mark(h->marked, exists);
+    if (!faster && h->keyed)
+        faster = by_key(h->keyed, exists);
     h->found += faster != NULL;
     return faster ? formula_with_faster(pool, exists, faster) : exists;
 }
@@ -28,7 +29,7 @@ static Formula *hasten_formula(Rewriter *rewriter, Formula *formula)
 {
     Hastening *h = (Hastening *)rewriter;
     int found = h->found;
-    if (!formula->summary.costly && !h->marked)
+    if (!formula->summary.costly && !h->keyed)
         return formula;
     Formula *result = rewrite_children(rewriter, formula);
     if (result->kind == FORMULA_AND) {
@@ -53,7 +54,7 @@ static void hasten_steps(Hastening *h, const List *steps)
 {
     EACH(DirectStep, step, steps) {
         if (step_is_write(step))
-            h->marked = NULL;
+            h->keyed = NULL;
         if (step->formula)
             step->formula = hasten_formula(&h->rewriter, step->formula);
         /* A write may read what an earlier one has left, so its rows keep only to the logic. */
@@ -64,10 +65,10 @@ static void hasten_steps(Hastening *h, const List *steps)
     }
 }
 
-static bool has_marks(const Layout *layout)
+static bool has_derived_keys(const Layout *layout)
 {
     EACH(Derived, derived, layout->derived)
-        if (derived->condition)
+        if (derived_serves_key(derived))
             return true;
     return false;
 }
@@ -78,10 +79,10 @@ void add_faster_forms(Direct *direct, const Layout *layout)
     Hastening h = {{pool, hasten_formula, hasten_term},
                    layout->program,
                    direct,
-                   has_marks(layout) ? layout : NULL,
+                   has_derived_keys(layout) ? layout : NULL,
                    0};
     hasten_steps(&h, direct->steps);
-    h.marked = NULL;
+    h.keyed = NULL;
     List *selections = list_new(pool);
     EACH(Selection, selection, direct->selections) {
         Selection *copy = POOL_COPY(pool, selection);

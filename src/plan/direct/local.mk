@@ -1,6 +1,7 @@
 libcompiler_a_SOURCES += \
 	src/plan/direct/alternatives.c \
 	src/plan/direct/arguments.c \
+	src/plan/direct/backlinks.c \
 	src/plan/direct/bounds.c src/plan/direct/bounds.h \
 	src/plan/direct/cascades.c \
 	src/plan/direct/cases.c \
@@ -19,7 +20,7 @@ libcompiler_a_SOURCES += \
 	src/plan/direct/kept.c \
 	src/plan/direct/locals.c \
 	src/plan/direct/lookups.c \
-	src/plan/direct/marked.c \
+	src/plan/direct/keyed.c \
 	src/plan/direct/marks.c \
 	src/plan/direct/neighbours.c \
 	src/plan/direct/order.c \

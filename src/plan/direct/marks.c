@@ -1,6 +1,6 @@
 /* A direct plan gives a new atom's row its marks, and sets them in each row whose atom it moves
  * into or out of a subset, or gives another value of an enum. The proofs need know of no mark,
- * since only the faster forms of marked.c read one. */
+ * since only the faster forms of keyed.c read one. */
 #include "normal/derived.h"
 #include "plan/direct/declared.h"
 

@@ -181,6 +181,10 @@ void add_tally_writes(Sketch *s, List *writes);
 void add_mark_columns(Sketch *s, DirectStep *create);
 void add_mark_writes(Sketch *s, List *writes);
 
+/* backlinks.c */
+void add_backlink_columns(Sketch *s, DirectStep *create);
+void add_backlink_writes(Sketch *s, List *writes);
+
 /* arguments.c: the parameters and their tests, and the changes of a Create or a Delete. */
 void take_parameters(Sketch *s);
 /* That a Create is given a value for the field. */
@@ -231,6 +235,11 @@ bool needs_only_fields(Sketch *s, Formula *formula);
 /* writes.c: DirectStep, in no order. */
 List *writes_of_changes(Sketch *s);
 
+/* Adds the rows to the one of the writes that has this kind and part, or to a new one. */
+void add_write(Sketch *s, List *writes, DirectKind kind, Part *part, const Rows *rows);
+/* Gives the DIRECT_CREATE the value that the changes give its atoms in the part, if there is one.
+ */
+void add_column(Sketch *s, DirectStep *create, Part *part);
 /* Whether the first column of its tuples is an atom that the call makes. */
 bool is_of_new_atom(const Sketch *s, const Change *change);
 /* That the atom which the DIRECT_CREATE makes, for a binding of its rows' variables, is put into a

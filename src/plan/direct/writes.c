@@ -64,8 +64,9 @@ Formula *given_to_new(Sketch *s, const DirectStep *create, const Part *part, Ter
     return has;
 }
 
-static void add_column(Sketch *s, DirectStep *create, Part *part, Formula *made)
+void add_column(Sketch *s, DirectStep *create, Part *part)
 {
+    Formula *made = ((const Rows *)list_at(create->rows, 0))->formula;
     Pool *pool = s->pool;
     Term *value = term_variable(
         pool, variable_new(pool, part->relation->label, part->shape.columns[1]->sort));
@@ -127,12 +128,13 @@ static void add_create(Sketch *s, List *writes, const NewAtoms *atoms)
     list_add(create->rows, rows);
     EACH(Part, part, s->model->parts)
         if (layout_place(s->layout, part)->kind == STORED_AS_COLUMN && is_changed(s, part, true))
-            add_column(s, create, part, rows->formula);
+            add_column(s, create, part);
     add_mark_columns(s, create);
+    add_backlink_columns(s, create);
     list_add(writes, create);
 }
 
-static void add_write(Sketch *s, List *writes, DirectKind kind, Part *part, const Rows *rows)
+void add_write(Sketch *s, List *writes, DirectKind kind, Part *part, const Rows *rows)
 {
     int arity = kind == DIRECT_CLEAR ? 1 : part->shape.arity;
     List *all = rows_with_values_read(s, rows, arity);
@@ -228,6 +230,7 @@ List *writes_of_changes(Sketch *s)
         write_change(s, writes, &forced->change);
     add_tally_writes(s, writes);
     add_mark_writes(s, writes);
+    add_backlink_writes(s, writes);
     return writes;
 }
 

@@ -1,5 +1,5 @@
-/* The columns that hold derived values: a tally or a mark in the row of its atom, and a copy in the
- * table of its subset signature. */
+/* The columns that hold derived values: a copy in the table of its subset signature, and any other
+ * in the row of its atom. */
 #include "plan/search/plan.h"
 #include "plan/storage/stages.h"
 
@@ -9,7 +9,7 @@ const Column *place_derived(Layout *layout, const Derived *derived, Table *table
     Column *column = POOL_NEW(pool, Column);
     *column = (Column){.kind = COLUMN_VALUE,
                        .sig = derived->value->sort,
-                       .not_null = !derived->subset,
+                       .not_null = derived->sum || derived->condition,
                        .derived = derived};
     Placement placement = {derived->part,
                            table->sig ? STORED_AS_COLUMN : STORED_AS_TABLE,

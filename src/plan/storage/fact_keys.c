@@ -9,6 +9,7 @@
  * rule to the calls, it tries again in each situation of the rule's probes. */
 #include "normal/match.h"
 #include "normal/rewrite.h"
+#include "plan/storage/backlinks.h"
 #include "plan/storage/pair.h"
 #include "plan/storage/stages.h"
 
@@ -19,6 +20,7 @@ enum {
 typedef struct {
     Layout *layout;
     const Rule *rule;
+    Formula *violation; /* the rule's, or that through backlinks */
     Table *table;
     Pair pair;   /* with nothing known */
     List *found; /* Pair: how alike two rows must be to break the rule */
@@ -61,7 +63,7 @@ static void note_trait(const Formula *member, Polarity polarity, void *data)
 static Certainty breaks(const Finder *finder, const Pair *pair, const PairBinding *bindings,
                         int count)
 {
-    return pair_satisfies(pair, finder->rule->variables, finder->rule->violation, bindings, count);
+    return pair_satisfies(pair, finder->rule->variables, finder->violation, bindings, count);
 }
 
 /* ---- Two atoms ---- */
@@ -259,7 +261,7 @@ static bool keeps_rule_among(const Finder *finder, const Pair *key, const Formul
 static bool tuples_keep_rule(const Finder *finder, const Pair *key)
 {
     Pool *pool = finder->layout->model->pool;
-    const List *conjuncts = formula_conjuncts(pool, finder->rule->violation);
+    const List *conjuncts = formula_conjuncts(pool, finder->violation);
     List *members = list_new(pool);
     EACH(Formula, item, conjuncts)
         if (item->kind == FORMULA_MEMBER && !item->negated && item->part == finder->table->part)
@@ -309,7 +311,8 @@ static FactKey *key_of(const Finder *finder, const Pair *pair)
                      .origin = finder->rule,
                      .rules = list_new(pool)};
     List *long_texts = list_new(pool);
-    EACH(Column, column, finder->table->columns) {
+    const List *columns = list_concat(pool, finder->table->derived, finder->table->columns);
+    EACH(Column, column, columns) {
         add_conditions(pool, key, pair, column);
         for (int i = 0; i < pair->trait_count; i++)
             if (pair->traits[i].column == column && pair->traits[i].same == SURELY_TRUE)
@@ -401,13 +404,13 @@ static List *keys_of_atoms(Finder *finder)
 {
     Pool *pool = finder->layout->model->pool;
     Pair *pair = &finder->pair;
-    formula_visit(finder->rule->violation, POLARITY_POSITIVE, note_trait, pair);
+    formula_visit(finder->violation, POLARITY_POSITIVE, note_trait, pair);
     try_atoms(finder, *pair, 0, false);
     List *plain = keys_found(finder);
     EACH(FactKey, key, plain)
         if (list_count(key->rules) > 0)
             return plain;
-    Probes probes = probes_of(finder->layout, finder->table, finder->rule->violation);
+    Probes probes = probes_of(finder->layout, finder->table, finder->violation);
     if (probes.count == 0)
         return plain;
     pair->probes = POOL_COPY(pool, &probes);
@@ -418,11 +421,13 @@ static List *keys_of_atoms(Finder *finder)
     return list_count(finder->found) > 0 ? keys_found(finder) : plain;
 }
 
-static void find_keys(Layout *layout, const Rule *rule, Table *table, List *marks)
+static void find_keys(Layout *layout, const Rule *rule, Formula *violation, Table *table,
+                      List *marks)
 {
     int steps_left = MOST_STEPS;
     Finder finder = {layout,
                      rule,
+                     violation,
                      table,
                      {.layout = layout, .table = table, .steps_left = &steps_left},
                      list_new(layout->model->pool),
@@ -454,19 +459,46 @@ static void note_table(const Formula *member, Polarity polarity, void *data)
         list_add_new(reading->tables, layout_place(reading->layout, member->part)->table);
 }
 
+static bool may_give_key(const Rule *rule)
+{
+    const Constraint *constraint = rule->clause->constraint;
+    return constraint && constraint->kind != CONSTRAINT_BOUND && !constraint->two_states &&
+           !constraint->deferred;
+}
+
+/* Table: those in which the formula looks for rows. */
+static List *tables_of(const Layout *layout, const Formula *formula)
+{
+    Reading reading = {layout, list_new(layout->model->pool)};
+    formula_visit(formula, POLARITY_POSITIVE, note_table, &reading);
+    return reading.tables;
+}
+
+static void find_keys_within_parents(Layout *layout, const Rule *rule, List *marks)
+{
+    const List *tables = tables_of(layout, rule->violation);
+    EACH(Derived, backlink, layout->derived) {
+        Table *table = layout_place(layout, backlink->part)->table;
+        if (backlink->listing && list_has(tables, layout_place(layout, backlink->listing)->table) &&
+            !layout_has_key_for(layout, rule) && !layout_key_enforcing(layout, rule))
+            find_keys(layout, rule, through_backlinks(layout, table, rule->violation), table,
+                      marks);
+    }
+}
+
 void declare_fact_keys(Layout *layout)
 {
     List *marks = list_new(layout->model->pool);
     EACH(Rule, rule, layout->program->rules) {
-        const Constraint *constraint = rule->clause->constraint;
-        if (!constraint || constraint->kind == CONSTRAINT_BOUND || constraint->two_states ||
-            constraint->deferred)
-            continue;
-        Reading reading = {layout, list_new(layout->model->pool)};
-        formula_visit(rule->violation, POLARITY_POSITIVE, note_table, &reading);
-        EACH(Table, table, reading.tables)
-            find_keys(layout, rule, table, marks);
+        const List *tables = may_give_key(rule) ? tables_of(layout, rule->violation) : NULL;
+        EACH(Table, table, tables)
+            find_keys(layout, rule, rule->violation, table, marks);
     }
+    offer_backlinks(layout);
+    EACH(Rule, rule, layout->program->rules)
+        if (may_give_key(rule) && rule->clause->constraint->kind == CONSTRAINT_FACT)
+            find_keys_within_parents(layout, rule, marks);
+    keep_used_backlinks(layout);
     EACH(Table, table, layout->tables) {
         EACH(FactKey, key, table->keys) {
             EACH(Column, column, key->columns)
@@ -483,6 +515,18 @@ bool key_reads(const FactKey *key, const Column *column)
         if (condition->column == column)
             return true;
     return list_has(key->columns, column);
+}
+
+List *key_derived(Pool *pool, const FactKey *key)
+{
+    List *derived = list_new(pool);
+    EACH(Column, column, key->columns)
+        if (column->derived)
+            list_add(derived, column->derived);
+    EACH(RowCondition, condition, key->conditions)
+        if (condition->column->derived)
+            list_add(derived, condition->column->derived);
+    return derived;
 }
 
 bool table_can_be_referred_by(const Table *table, const char *name)

@@ -123,7 +123,7 @@ struct Table {
     List *checks;       /* RowCheck */
     List *keys;         /* FactKey */
     const char *keyed;  /* if it has any, the name of a further column: see FactKey */
-    List *derived;      /* Column: further ones, for tallies, marks and copies */
+    List *derived;      /* Column: further ones, for derived values */
 };
 
 typedef enum {
@@ -151,7 +151,7 @@ typedef struct {
     List *tables;
     List *placements;     /* Placement, by Part.index */
     List *checked;        /* Constraint: those that hold whenever their RowChecks do */
-    List *derived;        /* Derived: Program.tallies, the marks, and then the copies */
+    List *derived;        /* Derived: Program.tallies, those that keys read, and then the copies */
     List *derived_places; /* Placement, for each of those */
 } Layout;
 
@@ -169,6 +169,9 @@ void layout_name_items(Layout *layout);
 
 /* Whether the column is in the key or in one of its conditions. */
 bool key_reads(const FactKey *key, const Column *column);
+
+/* Derived: the backlinks and the mark that it reads. */
+List *key_derived(Pool *pool, const FactKey *key);
 
 /* Whether the column of that name is in a unique index of plain columns and all rows, to which a
  * foreign key could refer. A change of it locks the row as a deletion does. */

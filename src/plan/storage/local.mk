@@ -1,5 +1,7 @@
 libcompiler_a_SOURCES += \
 	src/plan/storage/ascii.c src/plan/storage/ascii.h \
+	src/plan/storage/backlinks.c \
+	src/plan/storage/backlinks.h \
 	src/plan/storage/checks.c \
 	src/plan/storage/derived.c \
 	src/plan/storage/fact_keys.c \

@@ -95,17 +95,20 @@ static void name_tuple_columns(Pool *pool, Table *table, Namespace *space)
     }
 }
 
+static const char *column_word(Pool *pool, const Column *column)
+{
+    return column->derived ? sql_spelling(pool, column->derived->part->relation->label)
+                           : column->name;
+}
+
 /* `email unique`, or with a condition `email if deleted unique`. */
 static const char *key_words(Pool *pool, const FactKey *key)
 {
     GString *words = pool_string(pool);
     EACH(Column, column, key->columns)
-        g_string_append_printf(words, "%s ", column->name);
+        g_string_append_printf(words, "%s ", column_word(pool, column));
     EACH(RowCondition, condition, key->conditions)
-        g_string_append_printf(words, "if %s ",
-                               condition->column->derived
-                                   ? sql_spelling(pool, key->mark->part->relation->label)
-                                   : condition->column->name);
+        g_string_append_printf(words, "if %s ", column_word(pool, condition->column));
     return g_string_append(words, "unique")->str;
 }
 

@@ -110,7 +110,9 @@ static Certainty belongs(const Pair *pair, int row, const Sig *sig)
         return SURELY_TRUE;
     for (const Trait *trait = pair->traits; trait < pair->traits + pair->trait_count; trait++) {
         const Column *column = trait->column;
-        const Sig *other = (column ? column->part : trait->subsignature->part)->shape.columns[0];
+        const Sig *other = !column           ? trait->subsignature->part->shape.columns[0]
+                           : column->derived ? column->derived->listing->shape.columns[1]
+                                             : column->part->shape.columns[0];
         bool inside =
             column ? has_value(pair, trait, row) == SURELY_TRUE : trait->known[row] == ROW_IN;
         bool outside = column ? column->required && trait->known[row] == ROW_EMPTY
@@ -175,7 +177,8 @@ static Certainty probe_member(const Pair *pair, const Formula *member, const Sco
     const Column *column = pair->traits[binding->trait].column;
     if (relation->kind != RELATION_EXTENT)
         return UNSURE;
-    return sig_within(column->sig, relation->owner)
+    const Sig *sig = column->derived ? column->derived->listing->shape.columns[0] : column->sig;
+    return sig_within(sig, relation->owner)
                ? SURELY_TRUE
                : probed(pair, binding->row, column->part, relation->owner);
 }

@@ -41,7 +41,7 @@ static Formula *note_formula(Rewriter *rewriter, Formula *formula)
     const Relation *relation = formula->kind == FORMULA_MEMBER ? formula->part->relation : NULL;
     if (relation && relation->kind == RELATION_EXTENT)
         note_sig(mentions, relation->owner);
-    else if (relation && relation->kind != RELATION_LOCAL)
+    else if (relation && relation->kind != RELATION_LOCAL && relation->kind != RELATION_DERIVED)
         list_add_new(mentions->parts, formula->part);
     return rewrite_children(rewriter, formula);
 }

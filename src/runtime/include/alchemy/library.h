@@ -194,7 +194,7 @@ typedef struct alchemy_keyed_table {
     const char *table;
     const char *column;
     size_t part_count;
-    const int *parts; /* those that the keys read, and then those that their marks do */
+    const int *parts; /* those that the keys read, and then the sources of their derived columns */
 } alchemy_keyed_table;
 
 /* A statement that the search for a routine runs before it reads. */
