@@ -207,23 +207,6 @@ static const char *record_test(const RoutineSet *set, char order)
                        set->digest, order);
 }
 
-/* Below those of named locks, and the cluster's -1. */
-static int64_t pass_id(const RoutineSet *set)
-{
-    return -2 - g_ascii_strtoll(pool_printf(set->pool, "%.15s", set->digest), NULL, 16);
-}
-
-const PassDialect mysql_passes = {
-    .id = pass_id,
-    .withdraw = "DELETE FROM `@1_lock` WHERE id < -1",
-    .issue = "INSERT IGNORE INTO `@1_lock` (id)\n"
-             "SELECT -2 - CAST(CONV(LEFT(SUBSTRING_INDEX(live.digest, ':', -1), 15), 16, 10) AS "
-             "SIGNED)\n"
-             "FROM `@1` record, `@1_version` live\n"
-             "WHERE LOCATE(SUBSTRING_INDEX(live.digest, ':', -1), record.routine_digest)\n"
-             "    * record.ready * record.facts_held > 0 LOCK IN SHARE MODE",
-};
-
 /* The one statement if the call is the transaction, and the other if it is part of one. */
 static const char *either(const Frame *frame, const char *own, const char *nested)
 {
@@ -318,7 +301,7 @@ static const char *check_record(const Frame *frame)
             pool,
             pool_printf(pool,
                         "SELECT 1 INTO alchemy_ignored FROM `%s_lock` WHERE id = %" PRId64 "%s",
-                        set->record, pass_id(set), lock),
+                        set->record, mysql_passes.id(set), lock),
             frame->role == FRAME_FAST ? refuse(frame, (FrameRefusal){0}) : code);
     if (query || frame->role == FRAME_FAST)
         return pool_printf(pool, "%s\n", code);

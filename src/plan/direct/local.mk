@@ -18,9 +18,9 @@ libcompiler_a_SOURCES += \
 	src/plan/direct/fixes.c \
 	src/plan/direct/forced.c \
 	src/plan/direct/kept.c \
+	src/plan/direct/keyed.c \
 	src/plan/direct/locals.c \
 	src/plan/direct/lookups.c \
-	src/plan/direct/keyed.c \
 	src/plan/direct/marks.c \
 	src/plan/direct/neighbours.c \
 	src/plan/direct/order.c \

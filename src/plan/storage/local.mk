@@ -6,6 +6,8 @@ libcompiler_a_SOURCES += \
 	src/plan/storage/derived.c \
 	src/plan/storage/fact_keys.c \
 	src/plan/storage/indexes.c \
+	src/plan/storage/key_search.c \
+	src/plan/storage/key_search.h \
 	src/plan/storage/keys.c \
 	src/plan/storage/layout.c src/plan/storage/layout.h \
 	src/plan/storage/names.c \
