@@ -63,7 +63,7 @@ def from_the_parent(text):
 
 
 def application(seed):
-    """In every other one, users list their items."""
+    """In every other one, users list their items. In every fourth, a `one sig` has the hidden."""
     rng = Random(seed)
     user, item = Sig("User", True, "", "", ""), Sig("Item", True, "rank", "Listed", "")
     item.links = [Link("state", item, Sig("State", False, "", "", ""),
@@ -83,5 +83,8 @@ def application(seed):
     operations += [("i: Item, u: User", "i.owner' = u"), *rng.sample(LISTINGS, 2)] * listed
     rules += [f"pred op{i}[{params}] {{ {body} }}" for i, (params, body) in enumerate(operations)]
     lines += map(from_the_parent, rules) if listed else rules
+    if seed % 4 == 2:
+        lines = [line.replace("var sig Hidden in Item {}", "one sig Site { var hidden: set Item }")
+                 .replace("Hidden", "Site.hidden") for line in lines]
     calls = [(f"op{i}", params.split(", ")) for i, (params, _) in enumerate(operations)]
     return Application("\n".join(lines) + "\n", [user, item], calls)

@@ -69,4 +69,4 @@ class Properties(unittest.TestCase):
         self.try_seeds(applications.application, r"\w+_(count|sum)|limit|seats|size|credit|cost")
 
     def test_marks_and_backlinks(self):
-        self.try_seeds(marked.application, r"(in|not_in|state|user_of)_\w+")
+        self.try_seeds(marked.application, r"(in|not_in|state|user_of|site_of)_\w+")

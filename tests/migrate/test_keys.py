@@ -19,6 +19,7 @@ abstract sig Open extends State {}
 one sig Live, Paused extends Open {}
 one sig Ended, Lost extends State {}
 var sig Listed, Hidden in User {}
+one sig Site { var active: set User }
 sig Admin extends User { var code: one Int }
 """
 
@@ -62,6 +63,7 @@ SPELLINGS = {
     "all o: Org, u: User | lone o.slot.u": "org, user",
     "all o: Org | all disj a, b: o.staff | a.n != b.n": "alchemy_org_of_staff, n",
     "all o: Org, e: String | lone o.staff & email.e": "alchemy_org_of_staff, email",
+    "all disj a, b: Site.active | a.email != b.email": "email if",
     "all o: Org | lone o.staff & Listed": "alchemy_org_of_staff if",
     "all disj a, b: User | some staff.a & staff.b implies a.n != b.n": "alchemy_org_of_staff, n",
     "all o: Org | all disj a, b: o.members | a.n != b.n": None,

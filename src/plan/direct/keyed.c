@@ -5,8 +5,8 @@
  *     some t | t->p in holder and t->Live in state and t->1 in the mark
  */
 #include "normal/rewrite.h"
-#include "normal/simplify.h"
 #include "plan/direct/bounds.h"
+#include "plan/storage/key_search.h"
 
 /* What follows from the conjuncts about the row's value in the column: TRUE if they name it
  * already, and NULL if they do not give one. */
@@ -25,43 +25,38 @@ static Formula *column_known(Pool *pool, const Column *column, const List *conju
     return NULL;
 }
 
-static Formula *mark_known(const Model *model, const Derived *mark, const List *conjuncts,
-                           Variable *row)
+static Formula *both_known(Pool *pool, Formula *a, Formula *b)
 {
-    Pool *pool = model->pool;
-    Term *terms[] = {term_variable(pool, row), term_number(pool, model->integers, 1)};
-    Formula *counted =
-        formula_unchanged(pool, formula_substitute(pool, mark->condition, mark->atom, terms[0]));
-    Assumptions known = {.facts = conjuncts, .thorough = true};
-    return formula_is(simplify(pool, counted, known), true)
-               ? formula_member(pool, mark->part, VIEW_BEFORE, terms)
-               : NULL;
+    return a && b ? formula_and(pool, a, b) : NULL;
 }
 
-/* The same for all that the key reads. */
-static Formula *key_known(const Model *model, const FactKey *key, const List *conjuncts,
-                          Variable *row)
+/* The same for all that the key's index needs to be given. */
+static Formula *key_known(const Layout *layout, const FactKey *key, Formula *body, Variable *row)
 {
-    Formula *all = formula_constant(model->pool, true);
-    EACH(Column, column, key->columns) {
-        Formula *one = all ? column_known(model->pool, column, conjuncts, row) : NULL;
-        all = one ? formula_and(model->pool, all, one) : NULL;
-    }
+    Pool *pool = layout->model->pool;
+    const List *conjuncts = formula_conjuncts(pool, body);
+    Formula *all = formula_constant(pool, true);
+    EACH(Column, column, key->columns)
+        all = both_known(pool, all, column_known(pool, column, conjuncts, row));
+    EACH(RowCondition, condition, key->conditions)
+        if (condition->column->derived && condition->test == ROW_FILLED)
+            all = both_known(pool, all, column_known(pool, condition->column, conjuncts, row));
     if (!all || !key->mark)
         return all;
-    Formula *marked = mark_known(model, key->mark, conjuncts, row);
-    return marked ? formula_and(model->pool, all, marked) : NULL;
+    Term *terms[] = {term_variable(pool, row), term_number(pool, layout->model->integers, 1)};
+    return formula_implies_mark(layout, body, row, key->mark)
+               ? formula_and(pool, all, formula_member(pool, key->mark->part, VIEW_BEFORE, terms))
+               : NULL;
 }
 
 Formula *by_key(const Layout *layout, Formula *exists)
 {
     Pool *pool = layout->model->pool;
-    const List *conjuncts = formula_conjuncts(pool, exists->body);
     EACH(Variable, row, exists->summary.after ? NULL : exists->variables) {
         const List *keys =
             row->sort->kind == SIG_ATOMS ? layout_table(layout, row->sort)->keys : NULL;
         EACH(FactKey, key, keys) {
-            Formula *more = key_known(layout->model, key, conjuncts, row);
+            Formula *more = key_known(layout, key, exists->body, row);
             if (!more || formula_is(more, true))
                 continue;
             Formula *faster =

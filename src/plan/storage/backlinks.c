@@ -24,7 +24,8 @@ void offer_backlinks(Layout *layout)
         const Placement *place = table->part ? layout_place(layout, table->part) : NULL;
         const Shape *shape = place ? &place->part->shape : NULL;
         if (shape && shape->arity == 2 && shape->columns[0]->kind == SIG_ATOMS &&
-            shape->columns[1]->kind == SIG_ATOMS && is_unique(table, place->columns[1]))
+            shape->columns[1]->kind == SIG_ATOMS &&
+            (shape->columns[0]->singleton || is_unique(table, place->columns[1])))
             place_derived(layout, backlink_new(layout->model, (Part *)place->part),
                           layout_table(layout, shape->columns[1]));
     }

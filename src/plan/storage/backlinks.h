@@ -6,7 +6,8 @@
 
 #include "plan/storage/layout.h"
 
-/* Gives each atom a backlink for each table of pairs whose keys let it be in at most one. */
+/* Gives each atom a backlink for each table of pairs in which it can be at most once: by a key, or
+ * because the parent is a `one sig`. */
 void offer_backlinks(Layout *layout);
 
 /* The formula with backlinks in place of the pairs, for the atoms of this table. It means the same

@@ -377,3 +377,27 @@ List *search_keys(const Layout *layout, const Rule *rule, Formula *violation, co
                      marks};
     return table->sig ? keys_of_atoms(&finder) : keys_of_tuples(&finder);
 }
+
+bool formula_implies_mark(const Layout *layout, Formula *formula, Variable *atom,
+                          const Derived *mark)
+{
+    Pool *pool = layout->model->pool;
+    const Table *table = layout_table(layout, atom->sort);
+    formula = formula_unless(
+        pool, formula,
+        formula_substitute(pool, mark->condition, mark->atom, term_variable(pool, atom)));
+    const Probes probes = probes_of(layout, table, formula);
+    int steps_left = MOST_STEPS;
+    Pair pair = {.layout = layout,
+                 .table = table,
+                 .steps_left = &steps_left,
+                 .is_single = true,
+                 .probes = &probes,
+                 .among = {probes.possible, probes.possible}};
+    formula_visit(formula, POLARITY_POSITIVE, note_trait, &pair);
+    List *others = list_copy(pool, formula->summary.free);
+    EACH(Variable, variable, formula->summary.free)
+        if (variable->argument >= 0)
+            g_ptr_array_remove(others, variable);
+    return pair_satisfies(&pair, others, formula, &(PairBinding){atom, 0, -1}, 1) == SURELY_FALSE;
+}

@@ -17,4 +17,9 @@
 List *search_keys(const Layout *layout, const Rule *rule, Formula *violation, const Table *table,
                   List *marks);
 
+/* Whether the formula is sure to be false for an atom without the mark, whatever its other
+ * variables are. It must read only one state. */
+bool formula_implies_mark(const Layout *layout, Formula *formula, Variable *atom,
+                          const Derived *mark);
+
 #endif

@@ -133,6 +133,9 @@ static Certainty equals(const Pair *pair, const PairBinding *value, const Term *
         RowTest known = trait->known[value->row];
         return known == ROW_EQUAL ? SURELY_TRUE : known == ROW_UNEQUAL ? SURELY_FALSE : UNSURE;
     }
+    const Derived *backlink = trait ? trait->column->derived : NULL;
+    if (term->kind == TERM_ATOM && backlink)
+        return backlink->listing->shape.columns[0] == term->sig ? SURELY_TRUE : UNSURE;
     if (term->kind == TERM_ATOM && trait)
         return probed(pair, value->row, trait->column->part, term->sig);
     const PairBinding *other = binding_of(scope, term_as_variable(term));
@@ -228,6 +231,8 @@ static const Variable *next_variable(const Pair *pair, const List *variables, co
 
 static bool can_take(const Pair *pair, PairBinding binding)
 {
+    if (binding.row == 1 && pair->is_single)
+        return false;
     if (binding.trait < 0)
         return binding.variable->sort == pair->table->sig;
     const Trait *trait = &pair->traits[binding.trait];

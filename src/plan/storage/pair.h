@@ -31,6 +31,7 @@ typedef struct {
     int *steps_left; /* of all evaluations; once they are spent, each answer is UNSURE */
     int trait_count;
     Trait traits[MOST_TRAITS];
+    bool is_single;       /* the second row may not be there at all */
     const Probes *probes; /* or NULL */
     Situations among[2];  /* with probes: those that each row may be in */
 } Pair;
