@@ -34,7 +34,8 @@ OPERATIONS = {
         f"Listed' - (Item' - Item) = Listed - i and i.state' = State2 and i.rank' = 9 and "
         f"all u: us | some made: Item' - Item | {NEW} and made in Listed'"],
 }
-LISTINGS = [("i: Item, u: User", "owns' = owns + u -> i"), ("i: Item, u: User", "owns' = owns - u -> i"),
+LISTINGS = [("i: Item, u: User", "owns' = owns + u -> i"),
+            ("i: Item, u: User", "owns' = owns - u -> i"),
             ("u: User, items: set Item", "u.owns' = items"), ("u: User", "User' = User - u"),
             ("u: User, v: User", "u.owns' = v.owns and v.owns' = u.owns"),
             ("i: Item", "some made: User' - User | owns'.i = made")]
@@ -76,7 +77,8 @@ def application(seed):
     lines = [f"// @repair {rng.choice(['declared', 'declared', 'cascade'])}", "module spec",
              "enum State { State0, State1, State2 }", *declarations(user), *declarations(item),
              "var sig Hidden in Item {}"]
-    rules = [f"fact Key{i} {{ always ({fact(rng, listed)}) }}" for i in range(rng.choice([1, 1, 2]))]
+    rules = [f"fact Key{i} {{ always ({fact(rng, listed)}) }}"
+             for i in range(rng.choice([1, 1, 2]))]
     rules += ["fact OneOwner { always all i: Item | lone i.owner }"] * (listed and not declared)
     operations = rng.sample([(params, body) for params, bodies in OPERATIONS.items()
                              for body in bodies], 8)

@@ -66,8 +66,10 @@ static bool is_possible(const Layout *layout, const Probes *probes, int situatio
 {
     for (int i = 0; i < probes->count; i++) {
         const Column *column = probes->items[i].column;
-        bool some = !column || (!column->not_null && fits(probes, situation, column, NULL));
-        EACH(Sig, tag, column ? layout_table(layout, column->sig)->tags : NULL)
+        if (!column)
+            continue;
+        bool some = !column->not_null && fits(probes, situation, column, NULL);
+        EACH(Sig, tag, layout_table(layout, column->sig)->tags)
             some |= sig_within(tag, column->sig) && fits(probes, situation, column, tag);
         if (!some)
             return false;
