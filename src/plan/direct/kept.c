@@ -83,8 +83,10 @@ static Formula *with_kept_set(Pool *pool, const KeptSet *set, Formula *formula)
         Formula *abridged = atom->sort == set->variable->sort
                                 ? with_kept_atom(pool, set, conjuncts, hidden, atom)
                                 : NULL;
-        if (abridged)
-            return formula_exists(pool, hidden, abridged);
+        abridged = abridged ? formula_exists(pool, hidden, abridged) : NULL;
+        /* One that still has the set's definition would be abridged again without end. */
+        if (abridged && abridged->summary.size < formula->summary.size)
+            return abridged;
     }
     return NULL;
 }

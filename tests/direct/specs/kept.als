@@ -26,3 +26,7 @@ pred forgive[p: Payer] {
   }
   owed' = owed ++ p -> 0
 }
+
+// The write reads more of the closure than which rows it sets, so the set cannot stand in for it.
+sig Stop { var onward: lone Stop }
+pred shortcut[a, b: Stop] { onward' = onward + ^(onward + b -> a) }
